@@ -45,7 +45,7 @@ fn write_page(f: &mut Formatter) -> fmt::Result {
     for register in registers::ALL {
         write_register(f, register)?;
     }
-    f.write_str("\n## Field codes\n\nLAST_ERROR.FIELD holds one of these.\n\n")?;
+    f.write_str("\n## Field codes\n\nLAST_ERROR.FIELD and FAULT_PLACE.FIELD hold these.\n\n")?;
     f.write_str("| code | field |\n|---|---|\n")?;
     for (code, name) in map::codes(&last_error::FIELD) {
         writeln!(f, "| {code} | {name} |")?;

@@ -46,7 +46,7 @@ register_map! {
     identity: IDENTITY at 0x000 => {
         /// The version of this register map.
         VERSION: 0 + 8, Read = 1;
-        /// Always 0xCAF0.
+        /// The same in every core.
         MAGIC: 16 + 16, Read = 0xCAF0;
     }
 
