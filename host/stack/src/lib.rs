@@ -20,7 +20,5 @@ pub mod events;
 pub mod ip;
 pub mod masks;
 pub mod pubsub;
-mod xr_tolerance;
 
 pub use canforge_driver::*;
-pub use xr_tolerance::xr_tolerance_ppm;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use canforge_formats::quoted;
 use canforge_stack::mrmc::{Criticality, Rid};
-use canforge_stack::{Attempts, Frame, FrameError, Id, Mode};
+use canforge_stack::{Attempts, Frame, FrameError, Mode};
 use serde::{Deserialize, Serialize};
 
 use super::notation::{self, is_default};
@@ -182,10 +182,7 @@ impl MessageSpec {
             let help = "in hex, a RID runs to 07F, or to 001FFFFF if it is written with 8 digits";
             Problem::new("frame", cause, help)
         })?;
-        Ok(match rid.id() {
-            Id::Standard(id) => id.as_raw().into(),
-            Id::Extended(id) => id.as_raw(),
-        })
+        Ok(Frame::id_parts(rid.id()).0)
     }
 
     /// The first frame, if `node` can send it. All copies initiate the same XR frame.

@@ -5,7 +5,7 @@ use std::fmt::Display;
 use std::sync::Arc;
 
 use canforge_formats::{Error, quoted};
-use canforge_stack::{BitTiming, Mode, xr_tolerance_ppm};
+use canforge_stack::{BitTiming, Mode};
 
 use super::{DisturbancePlan, MaskTable, NodePlan, NodeSpec, PubSubPlan, Scenario, fault, mrmc};
 use crate::network::Network;
@@ -221,7 +221,7 @@ impl Plan {
         let round_trip = one_way * 2;
         let (tolerance_ppm, frames): (fn(&BitTiming, u32) -> u32, _) =
             match self.on_bus().any(|node| !node.slots.is_empty()) {
-                true => (xr_tolerance_ppm, " in XR frames"),
+                true => (BitTiming::xr_tolerance_ppm, " in XR frames"),
                 false => (BitTiming::tolerance_ppm, ""),
             };
         settings().find_map(|node| {

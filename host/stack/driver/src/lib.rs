@@ -1,15 +1,15 @@
 //! The canforge controller as firmware sees it. It needs neither `std` nor an allocator.
 //!
-//! `canforge-driver` re-exports all of this and adds the services. The RTL and the model depend on this part alone.
+//! `canforge-stack` re-exports all of this and adds the services. The RTL and the model depend on this part alone.
 //!
 //! From the top down:
 //!
 //! | layer | holds |
 //! |---|---|
 //! | [`Driver`] | runs a core through a [`RegisterBus`], and implements the `embedded-can` traits |
-//! | [`Frame`] | a classic, remote or FD frame, and its candump notation |
-//! | [`BitTiming`] | the segments of a bit, worked out from a [`TimingRequest`] or given one by one |
 //! | [`xr`], [`mrmc`], [`fault`] | slots and replies, RIDs and criticalities, and what an [`Injector`] can do |
+//! | [`Frame`], [`Filter`] | a classic, remote or FD frame with its candump notation, and a choice of frames |
+//! | [`BitTiming`] | the segments of a bit, worked out from a [`TimingRequest`] or given one by one |
 //! | [`registers`] | the register map |
 //! | [`Config`], [`Field`], [`ErrorKind`], [`ErrorState`] | the sizes of a core, and the protocol's words |
 //!
@@ -31,6 +31,7 @@ mod config;
 mod crc;
 mod driver;
 pub mod fault;
+mod filter;
 mod frame;
 pub mod mrmc;
 mod protocol;
@@ -41,13 +42,15 @@ pub mod xr;
 
 pub use config::{Config, ConfigError};
 pub use driver::{
-    Attempts, BusError, Counters, Driver, DriverError, DriverState, Events, Filter, Injector,
+    Attempts, BusError, Counters, Driver, DriverError, DriverState, Events, Injector,
     InjectorStatus, MemoryMapped, Mode, Outcome, Received, RegisterBus, SerialBus,
     StandaloneInjector, Status, TxStatus,
 };
 pub use embedded_can::{self, ExtendedId, Id, StandardId};
 pub use embedded_io;
+pub use filter::Filter;
 pub use frame::{Frame, FrameError};
 pub use protocol::{ErrorKind, ErrorState, Field};
+#[doc(hidden)]
 pub use si::si;
 pub use timing::{BitTiming, Phase, SamplePoint, Segments, TimingError, TimingRequest};

@@ -31,13 +31,6 @@ const fn layout(extended: bool) -> (u32, Crc) {
     }
 }
 
-fn raw(id: Id) -> u32 {
-    match id {
-        Id::Standard(id) => id.as_raw().into(),
-        Id::Extended(id) => id.as_raw(),
-    }
-}
-
 impl Rid {
     /// The bits of a base identifier that hold its RID.
     pub const BASE_BITS: u32 = 7;
@@ -72,8 +65,8 @@ impl Rid {
         let rid = Self::new(claimed.value(), claimed.is_extended())?;
         if rid != claimed {
             return Err(MrmcError::WrongCrc {
-                id: raw(claimed.0),
-                right: raw(rid.0),
+                id: claimed.raw_id(),
+                right: rid.raw_id(),
             });
         }
         Ok(rid)
@@ -87,12 +80,16 @@ impl Rid {
     /// Its number.
     pub fn value(self) -> u32 {
         let (_, crc) = layout(self.is_extended());
-        raw(self.0) >> crc.width
+        self.raw_id() >> crc.width
     }
 
     /// Whether it lies in an extended identifier.
     pub fn is_extended(self) -> bool {
         matches!(self.0, Id::Extended(_))
+    }
+
+    fn raw_id(self) -> u32 {
+        Frame::id_parts(self.0).0
     }
 
     /// MRMC_ENTRY.

@@ -72,9 +72,10 @@ impl Channel {
                 most,
             });
         }
-        let (first_id, last_id, extended) = match first_id.into() {
-            Id::Standard(id) => (id.as_raw().into(), StandardId::MAX.as_raw().into(), false),
-            Id::Extended(id) => (id.as_raw(), ExtendedId::MAX.as_raw(), true),
+        let (first_id, extended) = Frame::id_parts(first_id.into());
+        let last_id = match extended {
+            true => ExtendedId::MAX.as_raw(),
+            false => StandardId::MAX.as_raw().into(),
         };
         let (needed, available) = (sources.div_ceil(group), last_id - first_id + 1);
         if needed > available {
@@ -155,7 +156,7 @@ impl Channel {
                 Method::NodeList { .. } => frame.data()[index as usize].into(),
                 _ => index,
             };
-            let event = first? + offset;
+            let event = first?.checked_add(offset)?;
             (offset < self.group && self.shows(frame, event)).then_some(event)
         })
     }
@@ -209,13 +210,25 @@ impl Channel {
         padded[..data.len()].copy_from_slice(data);
         let id = Frame::id_from(self.first_id + number, self.extended)
             .expect("new checked the identifiers");
-        let fd = || {
-            (data.len()..=padded.len())
-                .find_map(|bytes| Frame::fd(id, &padded[..bytes], false).ok())
+        let frame = match Frame::padded_length(data.len()) {
+            Some(length) if length > Frame::MAX_CLASSIC_BYTES => {
+                Frame::fd(id, &padded[..length], false)
+            }
+            _ => Frame::classic(id, data),
         };
-        Frame::classic(id, data)
-            .ok()
-            .or_else(fd)
-            .expect("64 bytes are a length")
+        frame.expect("64 bytes are a length")
     }
+}
+
+#[test]
+fn a_list_that_names_a_source_beyond_the_last_shows_no_event() {
+    let channel = Channel::new(
+        Method::NodeList { per_node: 254 },
+        ExtendedId::ZERO,
+        u32::MAX,
+    )
+    .unwrap();
+    let (last, _) = channel.pack([u32::MAX - 1]).unwrap();
+    let foreign = Frame::classic(last.id(), &[255]).unwrap();
+    assert_eq!(channel.events_in(&foreign).count(), 0);
 }

@@ -2,7 +2,7 @@
 
 use heapless::Vec;
 
-use super::{Channel, EventError};
+use super::{Channel, EventError, Method};
 use crate::xr::{Bits, Slot, SlotKind};
 use crate::{Attempts, Driver, DriverError, Filter, Outcome, RegisterBus};
 
@@ -71,7 +71,7 @@ impl<const QUEUE: usize> Notifier<QUEUE> {
     pub fn service(&mut self, can: &mut Driver<impl RegisterBus>) -> Result<(), EventError> {
         while let Some((frame, count)) = self.channel.pack(self.waiting.iter().rev().copied()) {
             // While its last frame waits, a node gathers events for the next.
-            let gathers = self.channel.method() != super::Method::Direct;
+            let gathers = self.channel.method() != Method::Direct;
             let last = self.buffer.filter(|&last| {
                 gathers
                     && can

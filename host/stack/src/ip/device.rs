@@ -19,6 +19,7 @@ const MIN_MTU: usize = 68;
 
 /// How a node finds the CAN address for an IP address.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Addressing {
     /// IP over CAN, where a host number is a CAN address.
     Static {

@@ -31,16 +31,17 @@ impl Key {
     }
 
     fn new(id: Id, length: usize) -> Self {
-        match id {
-            Id::Standard(id) => Self::pack(id.as_raw().into(), false, length),
-            Id::Extended(id) => Self::pack(id.as_raw(), true, length),
-        }
+        let (raw, extended) = Frame::id_parts(id);
+        Self::pack(raw, extended, length)
     }
 
     const fn pack(id: u32, extended: bool, length: usize) -> Self {
         let width = if extended { 29 } else { 11 };
         assert!(id >> width == 0, "a mask's identifier is too large");
-        assert!(length <= Frame::MAX_FD_BYTES, "a mask is too long");
+        assert!(
+            matches!(Frame::padded_length(length), Some(padded) if padded == length),
+            "no frame has a payload of this mask's length"
+        );
         Self((extended as u64) << 40 | (id as u64) << 8 | length as u64)
     }
 
@@ -81,7 +82,7 @@ impl<M: AsRef<[u8]>> Mask<M> {
     /// A mask that is made at run time.
     ///
     /// # Panics
-    /// If it has more than 64 bytes.
+    /// If no frame has a payload of its length.
     pub fn new(id: Id, bytes: M) -> Self {
         let key = Key::new(id, bytes.as_ref().len());
         Self { key, bytes }
@@ -152,4 +153,10 @@ pub fn xor(frame: &Frame, mask: &[u8]) -> Frame {
     Frame::from_words(frame.id_word(), frame.control_word(), || {
         words.next().unwrap_or(0)
     })
+}
+
+#[test]
+#[should_panic = "no frame has a payload"]
+fn a_mask_that_could_never_apply_is_refused() {
+    Mask::base(0x123, &[0xAA; 9]);
 }

@@ -3,7 +3,7 @@
 use canforge_engine::Preset;
 use canforge_sim::{Force, Node, Place, Time};
 use canforge_stack::xr::{Bits, Slot, SlotKind};
-use canforge_stack::{BitTiming, Config, Field, Filter, Frame, Segments, xr_tolerance_ppm};
+use canforge_stack::{BitTiming, Config, Field, Filter, Frame, Segments};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -64,7 +64,7 @@ impl Case {
 
     pub(super) fn nodes(&self) -> impl Iterator<Item = Node> {
         let timing = BitTiming::new(CLOCK_HZ, self.segments).unwrap();
-        let tolerance = xr_tolerance_ppm(&timing, self.round_trip.as_nanos() as u32);
+        let tolerance = timing.xr_tolerance_ppm(self.round_trip.as_nanos() as u32);
         assert!(tolerance > 0, "every case leaves room for drift");
         self.members.iter().enumerate().map(move |(index, member)| {
             let preset = match index {

@@ -1,12 +1,13 @@
 //! The fault injector, within a controller or on its own.
 
-use super::{Driver, DriverError, Filter, Mode, RegisterBus, read_features, write_setup};
+use super::receive::write_filter;
+use super::{Driver, DriverError, Mode, RegisterBus, read_features, write_setup};
 use crate::fault::{Fault, FaultError, Timer, Trigger};
 use crate::registers::{
     fault_action, fault_id, fault_mask, fault_place, features, ifi_control, ifi_limit, ifi_status,
     ifi_timer, mode,
 };
-use crate::{BitTiming, Config};
+use crate::{BitTiming, Config, Filter};
 
 /// The fault injector of a [`Driver`] or of a [`StandaloneInjector`].
 #[derive(Debug)]
@@ -70,7 +71,8 @@ impl<B: RegisterBus> Injector<'_, B> {
             Trigger::Timer | Trigger::Now => None,
         };
         if let Some((frames, place)) = aim {
-            frames.write(self.bus, [fault_id::REGISTER, fault_mask::REGISTER], index);
+            let rows = [fault_id::REGISTER, fault_mask::REGISTER];
+            write_filter(self.bus, rows, index, frames);
             self.bus
                 .write(fault_place::REGISTER.address_of(index), place.word());
         }

@@ -14,7 +14,7 @@ mod xr;
 pub use bus::{MemoryMapped, RegisterBus};
 pub use error::DriverError;
 pub use injector::{Injector, InjectorStatus, StandaloneInjector};
-pub use receive::{Filter, Received};
+pub use receive::Received;
 pub use serial::SerialBus;
 pub use status::{BusError, Counters, Events, Status};
 pub use transmit::{Attempts, Outcome, TxStatus};

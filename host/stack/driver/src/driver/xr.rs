@@ -1,5 +1,6 @@
 //! Replying in XR slots, and initiating the frames that carry them.
 
+use super::receive::write_filter;
 use super::{Attempts, Driver, DriverError, Mode, Outcome, RegisterBus};
 use crate::Frame;
 use crate::registers::{
@@ -25,8 +26,8 @@ impl<B: RegisterBus> Driver<B> {
                 check_demand(index, &slot, frame)?;
             }
         }
-        slot.frames()
-            .write(&mut self.bus, [xr_id::REGISTER, xr_mask::REGISTER], index);
+        let rows = [xr_id::REGISTER, xr_mask::REGISTER];
+        write_filter(&mut self.bus, rows, index, slot.frames());
         self.bus
             .write(xr_slot::REGISTER.address_of(index), slot.word());
         self.state.slots[index] = Some(slot);

@@ -5,14 +5,19 @@ use embedded_can::{ExtendedId, Id, StandardId};
 use super::{Frame, Kind};
 use crate::registers::{tx_control, tx_id};
 
+/// An identifier's number, or a mask for it, in its place in TX_ID. Bits that do not fit are dropped.
+pub(crate) fn id_bits(raw: u32, extended: bool) -> u32 {
+    match extended {
+        true => raw << tx_id::EXTENSION.offset,
+        false => tx_id::BASE.put(raw),
+    }
+}
+
 impl Frame {
     /// TX_ID without SEND. Of two frames, the one with the lower word wins arbitration.
     pub fn id_word(&self) -> u32 {
-        let id = match self.id {
-            Id::Standard(id) => tx_id::BASE.put(id.as_raw().into()),
-            Id::Extended(id) => id.as_raw() << tx_id::EXTENSION.offset | tx_id::IDE.mask(),
-        };
-        id | tx_id::RTR.flag(self.is_remote())
+        let (raw, extended) = Self::id_parts(self.id);
+        id_bits(raw, extended) | tx_id::IDE.flag(extended) | tx_id::RTR.flag(self.is_remote())
     }
 
     /// TX_CONTROL with no limit on ATTEMPTS.

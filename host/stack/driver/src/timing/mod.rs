@@ -1,18 +1,15 @@
-//! Bit timing: a setting that the core accepts, its register words and its oscillator tolerance.
+//! Bit timing: a setting that the core accepts, and its register words.
 
 mod error;
 mod segments;
 mod solve;
+mod tolerance;
 
 pub use error::TimingError;
 pub use segments::{Phase, SamplePoint, Segments};
 pub use solve::TimingRequest;
 
 use crate::registers::tdc;
-
-/// What the synchronisers of two cores add to a round trip between them, in clocks.
-/// The third clock of a core's loop is the sampling that the synchronisation segment allows for.
-const CORE_ROUND_TRIP: u32 = 4;
 
 /// A complete bit timing within the core's limits. [`TimingRequest`] works one out from rates.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -126,37 +123,5 @@ impl BitTiming {
     pub fn tdc_word(&self) -> u32 {
         let enabled = |offset| tdc::ENABLE.mask() | tdc::OFFSET.put(offset);
         self.tdc_offset.map_or(0, enabled)
-    }
-
-    /// How far each node's clock may be off, in ppm: the least of the standard's two conditions,
-    /// or five with a data bit rate.
-    ///
-    /// `round_trip_ns` is twice the longest delay from one core's `can_tx` to another's `can_rx`.
-    /// What it leaves of SEG1 is phase segment 1; where it leaves nothing, the result is 0.
-    pub fn tolerance_ppm(&self, round_trip_ns: u32) -> u32 {
-        // Everything is in clocks, which spares the standard's ratios of prescalers.
-        let in_clocks = |of: Segments| {
-            [1, of.quanta(), of.seg2, of.sjw].map(|quanta| u64::from(quanta * of.prescaler))
-        };
-        let ppm = |margin: u64, span: u64| margin * 1_000_000 / (2 * span);
-
-        let [quantum, bit, phase_seg2, sjw] = in_clocks(self.nominal);
-        let delay = (u64::from(round_trip_ns) * u64::from(self.clock_hz)).div_ceil(1_000_000_000);
-        let prop_seg = (delay + u64::from(CORE_ROUND_TRIP)).div_ceil(quantum);
-        let phase_seg1 = u64::from(self.nominal.seg1).saturating_sub(prop_seg) * quantum;
-        let phase_seg = phase_seg1.min(phase_seg2);
-        let mut least = ppm(sjw, 10 * bit).min(ppm(phase_seg, 13 * bit - phase_seg2));
-
-        if let Some([data_quantum, data_bit, data_seg2, data_sjw]) = self.data.map(in_clocks) {
-            let after_switch = data_sjw.saturating_sub(quantum.saturating_sub(data_quantum));
-            least = least
-                .min(ppm(data_sjw, 10 * data_bit))
-                .min(ppm(phase_seg, 6 * data_bit - data_seg2 + 7 * bit))
-                .min(ppm(
-                    after_switch,
-                    2 * bit - phase_seg2 + data_seg2 + 4 * data_bit,
-                ));
-        }
-        least as u32
     }
 }

@@ -31,7 +31,7 @@ impl Phase {
     }
 
     /// The fewest quanta that the standard allows in a bit.
-    pub const fn min_quanta(self) -> u32 {
+    pub(super) const fn min_quanta(self) -> u32 {
         match self {
             Self::Nominal => 8,
             Self::Data => 5,

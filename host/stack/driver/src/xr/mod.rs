@@ -73,6 +73,13 @@ impl Slot {
     }
 
     /// The same slot, giving each reply in every frame until the next is posted.
+    ///
+    /// ```
+    /// # use canforge_driver::{Filter, xr::{Slot, SlotKind}};
+    /// let once = Slot::new(Filter::any_base(), 0, 8, SlotKind::Exclusive)?;
+    /// assert!(once.repeating().repeats() && !once.repeats());
+    /// # Ok::<(), canforge_driver::xr::XrError>(())
+    /// ```
     pub fn repeating(self) -> Self {
         Self {
             repeats: true,
@@ -155,6 +162,7 @@ impl Slot {
 }
 
 /// Says why no slot could reply in `frame`, if none could.
+#[doc(hidden)]
 pub fn check_frame(frame: &Frame) -> Result<(), XrError> {
     if frame.is_remote() {
         Err(XrError::Remote)

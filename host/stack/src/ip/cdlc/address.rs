@@ -90,6 +90,7 @@ impl Mapping {
 
 /// The frames that a node sends. It receives all kinds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Format {
     /// Classic frames.
     #[default]

@@ -82,7 +82,7 @@ pub struct Datagram<'a> {
 pub struct Counts {
     /// Datagrams that were queued.
     pub sent: u64,
-    /// Datagrams that found no room in a queue.
+    /// Datagrams that found no room in a queue, or had nowhere to go.
     pub dropped: u64,
     /// Datagrams that arrived whole.
     pub received: u64,
@@ -139,7 +139,5 @@ pub enum LinkError {
 fn fit(header: usize, left: usize, fd: bool) -> (usize, usize) {
     let most = Frame::bytes_of(u8::MAX, fd);
     let taken = left.min(most - header);
-    let mut lengths = (0..16).map(|dlc| Frame::bytes_of(dlc, fd));
-    let length = lengths.find(|&length| length >= header + taken);
-    (taken, length.unwrap_or(most))
+    (taken, Frame::padded_length(header + taken).unwrap_or(most))
 }

@@ -29,6 +29,7 @@ pub const MAX_PORTS: usize = 8;
 
 /// What a port is connected to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Port {
     /// Ethernet.
     Ethernet,
@@ -94,7 +95,7 @@ type Place = (usize, Option<u8>);
 
 /// A switch that remembers `ENTRIES` addresses. It has no queues: it decides, and calls its [`Outputs`].
 ///
-/// Methods panic on a port that it does not have.
+/// Methods may panic on a port that it does not have.
 #[derive(Clone, Debug)]
 pub struct Switch<const ENTRIES: usize = 64> {
     mac: Mac,

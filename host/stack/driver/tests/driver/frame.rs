@@ -80,6 +80,23 @@ fn words_are_laid_out_as_the_register_map_says() {
 }
 
 #[test]
+fn an_identifier_comes_apart_as_it_was_made() {
+    for (raw, extended) in [(0x7FF, false), (0x7FF, true), (0x1FFF_FFFF, true)] {
+        let id = Frame::id_from(raw, extended).unwrap();
+        assert_eq!(Frame::id_parts(id), (raw, extended));
+    }
+}
+
+#[test]
+fn a_payload_is_padded_to_the_next_legal_length() {
+    assert_eq!(
+        [0, 8, 9, 24, 25, 64].map(Frame::padded_length),
+        [0, 8, 12, 24, 32, 64].map(Some)
+    );
+    assert_eq!(Frame::padded_length(65), None);
+}
+
+#[test]
 fn id_words_sort_as_arbitration_does() {
     let winners_first = [
         "122#R",

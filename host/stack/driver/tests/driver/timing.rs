@@ -162,6 +162,14 @@ fn tolerance_is_the_least_of_the_standards_conditions() {
     }
 }
 
+#[test]
+fn xr_divides_the_tolerance_by_the_jumps_that_a_round_trip_takes() {
+    let timing = BitTiming::new(40 * MHZ, segments(1, 63, 16, 8)).unwrap();
+    // With the cores' own 4, these are 4 and 24 clocks.
+    assert_eq!([0, 500].map(|ns| timing.tolerance_ppm(ns)), [5000; 2]);
+    assert_eq!([0, 500].map(|ns| timing.xr_tolerance_ppm(ns)), [5000, 1250]);
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
 

@@ -1,0 +1,5 @@
+//! What needs no core. `canforge-model` and `canforge-sim` test the driver on one.
+
+mod frame;
+mod injector;
+mod timing;
