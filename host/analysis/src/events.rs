@@ -65,11 +65,10 @@ impl Load {
         let (mut low, mut high) = (0.0_f64, 700.0);
         for _ in 0..64 {
             let middle = (low + high) / 2.0;
-            *if rho * middle.exp_m1() < middle {
-                &mut low
-            } else {
-                &mut high
-            } = middle;
+            match rho * middle.exp_m1() < middle {
+                true => low = middle,
+                false => high = middle,
+            }
         }
         let weight = ((1.0 - rho) / (rho * high.exp() - 1.0)).min(rho);
         Some(self.frame_time * (1.0 + ((weight / 0.01).ln() / high).max(0.0)))

@@ -19,7 +19,7 @@ pub fn quiet_identifiers(like: &Frame, count: usize) -> (Vec<Id>, usize) {
         found: Vec::new(),
     };
     walk.descend(0, 0, false, count);
-    walk.descend(0, 0, true, walk.found.len() + count);
+    walk.descend(0, 0, true, count.saturating_add(walk.found.len()));
     let distance = |frame: &Frame| (frame.raw_id().abs_diff(like.raw_id()), frame.raw_id());
     walk.found.sort_by_key(distance);
     let nearest = walk.found.iter().take(count).map(Frame::id);

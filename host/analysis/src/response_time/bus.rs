@@ -4,9 +4,10 @@ use std::num::NonZeroU32;
 
 use canforge_stack::Frame;
 
+use crate::wire;
+
 const SECOND_PS: u64 = 1_000_000_000_000;
-/// CRC delimiter, ACK slot and delimiter, end of frame, and intermission.
-const TRAILER_BITS: u64 = 13;
+const TRAILER_BITS: u64 = wire::TRAILER_BITS as u64;
 /// What Davis and others allow for signalling an error and recovering from it.
 const ERROR_BITS: u64 = 31;
 

@@ -1,6 +1,8 @@
 //! The equations of event notification against their reference values, at 50 kbit/s without stuff bits.
 
-use canforge_analysis::events::{Load, recommend};
+use canforge_analysis::events::{
+    Load, expected_false_positives, false_positive_probability, recommend,
+};
 use canforge_analysis::response_time::Bus;
 use canforge_stack::events::{Bloom, Method};
 
@@ -19,6 +21,18 @@ fn direct_mapping_is_an_md1_queue() {
         [200.0, 500.0, 800.0, 1064.0].map(micros),
         [Some(1049.0), Some(1357.0), Some(2365.0), None]
     );
+}
+
+#[test]
+fn a_filter_of_one_function_and_one_event_errs_about_once_in_its_bits() {
+    let filter = Bloom::default().with_hashes(1).unwrap();
+    assert!((false_positive_probability(filter, 1) - 0.015_504).abs() < 1e-6);
+    assert!((expected_false_positives(filter, 1, 101) - 1.5504).abs() < 1e-4);
+}
+
+#[test]
+fn an_xr_event_waits_for_two_frames_at_most() {
+    assert!((load(500.0, 111.0).xr_latency_bound() - 4.44e-3).abs() < 1e-12);
 }
 
 #[test]

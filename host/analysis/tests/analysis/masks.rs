@@ -123,6 +123,15 @@ fn quiet_identifiers_are_the_nearest_without_a_stuff_bit() {
 }
 
 #[test]
+fn asking_for_more_identifiers_than_there_are_gives_them_all() {
+    let like = "400#1122334455667788".parse().unwrap();
+    assert_eq!(
+        quiet_identifiers(&like, usize::MAX),
+        quiet_identifiers(&like, 0x800)
+    );
+}
+
+#[test]
 fn a_short_frame_keeps_one_stuff_bit_whatever_its_identifier() {
     let (ids, fewest) = quiet_identifiers(&"00000000#0000".parse().unwrap(), 5);
     assert_eq!((ids.len(), fewest), (5, 1));

@@ -1,3 +1,5 @@
+//! Response times, against cases worked out by hand.
+
 use canforge_analysis::response_time::{Bus, Stream, analyze};
 use canforge_stack::Frame;
 
