@@ -35,7 +35,9 @@ mod table;
 mod text;
 
 pub use capture::{Capture, Change};
-pub use error::{Error, quoted};
+pub use error::Error;
+#[doc(hidden)]
+pub use error::quoted;
 pub use log::{LogFile, LogFormat, LogReader, LogWriter, PassedOver, Record};
 pub use messages::{LeftOut, Message, MessageSet, Periods, id_text};
 pub use numbers::{parse_period, parse_rate, parse_sample_point};

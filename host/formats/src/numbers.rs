@@ -1,4 +1,4 @@
-//! Rates and sample points as people type them.
+//! Rates, sample points and times as people type them.
 
 use canforge_driver::SamplePoint;
 
@@ -57,16 +57,38 @@ fn decimal(text: &str) -> Option<f64> {
 
 /// Reads a positive time in nanoseconds: `100ms`, `2.5 s`, `500us`, or a bare number of milliseconds.
 pub fn parse_period(text: &str) -> Result<u64, Error> {
+    check_decimal_mark(text.trim(), ',')?;
     milliseconds(text).filter(|&time| time > 0).ok_or_else(|| {
         Error::new(format!("{} is not a time above 0", quoted(text)))
             .with_help("write it as 100ms, 1s or 500us")
     })
 }
 
+/// Refuses a number such as `1,000`, whose `mark` may group thousands. A unit may follow it.
+pub(crate) fn check_decimal_mark(text: &str, mark: char) -> Result<(), Error> {
+    let number = text.trim_end_matches(|letter: char| letter.is_alphabetic() || letter == ' ');
+    match number.split_once(mark) {
+        Some((high, low))
+            if (1..=3).contains(&high.len()) && !high.starts_with('0') && low.len() == 3 =>
+        {
+            let (shown, unit) = (quoted(text), &text[number.len()..]);
+            let cause =
+                format!("{shown} is ambiguous: its mark may be decimal, or group thousands");
+            Err(Error::new(cause)
+                .with_help(format!("write {high}{low}{unit} or {high}.{low}0{unit}")))
+        }
+        _ => Ok(()),
+    }
+}
+
 /// Nanoseconds from a time whose unit, if it has none, is the millisecond.
 pub(crate) fn milliseconds(text: &str) -> Option<u64> {
-    let lower = text.trim().to_lowercase();
-    let (number, decimals) = [("ms", 6), ("us", 3), ("µs", 3), ("ns", 0), ("s", 9)]
+    // The micro sign, and the Greek letter that looks the same.
+    let lower = text
+        .trim()
+        .to_lowercase()
+        .replace(['\u{B5}', '\u{3BC}'], "u");
+    let (number, decimals) = [("ms", 6), ("us", 3), ("ns", 0), ("s", 9)]
         .into_iter()
         .find_map(|(unit, decimals)| Some((lower.strip_suffix(unit)?, decimals)))
         .unwrap_or((&lower, 6));
@@ -84,10 +106,9 @@ pub(crate) fn signed_fixed_point(text: &str, decimals: u32) -> Option<i64> {
     let value = fixed_point(digits, decimals).or_else(|| {
         let (digits, exponent) = digits.split_once(['e', 'E'])?;
         let exponent = exponent.parse::<i8>().ok()?;
-        match decimals.checked_add_signed(exponent.into()) {
-            Some(decimals) => fixed_point(digits, decimals),
-            None => fixed_point(digits, 0).map(|_| 0),
-        }
+        let shift = decimals as i32 + i32::from(exponent);
+        let value = fixed_point(digits, shift.max(0) as u32)?;
+        Some(value / 10u128.saturating_pow(shift.min(0).unsigned_abs()))
     })?;
     Some(sign * i64::try_from(value).ok()?)
 }

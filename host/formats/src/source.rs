@@ -16,7 +16,7 @@ pub(crate) const HARMLESS_BYTES: u64 = 16 << 20;
 
 /// A file's content.
 pub(crate) struct Source {
-    /// Its first four bytes, which `bytes` yields too.
+    /// Its first eight bytes, which `bytes` yields too.
     pub(crate) start: Vec<u8>,
     pub(crate) bytes: Bytes,
     pub(crate) taken: Taken,
@@ -43,7 +43,7 @@ impl Source {
 
 fn peek(mut bytes: impl Read + Send + 'static) -> io::Result<(Vec<u8>, Bytes)> {
     let mut start = Vec::new();
-    bytes.by_ref().take(4).read_to_end(&mut start)?;
+    bytes.by_ref().take(8).read_to_end(&mut start)?;
     Ok((start.clone(), Box::new(Cursor::new(start).chain(bytes))))
 }
 

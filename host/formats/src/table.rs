@@ -18,6 +18,8 @@ pub(crate) struct Table {
 pub(crate) struct Row<'a> {
     line: &'a str,
     cells: &'a [Range<usize>],
+    /// The cells in the header.
+    width: usize,
 }
 
 /// A line that starts with `#` is a comment, unless that is a spreadsheet's error in a row's first cell.
@@ -84,6 +86,7 @@ impl Table {
         let row = Row {
             line,
             cells: &self.cells,
+            width: self.names.len(),
         };
         let is_empty = (0..row.len()).all(|column| row.cell(column).is_empty());
         let is_header = !row
@@ -95,8 +98,25 @@ impl Table {
 }
 
 impl<'a> Row<'a> {
-    pub(crate) fn len(&self) -> usize {
+    fn len(&self) -> usize {
         self.cells.len()
+    }
+
+    /// Refuses a row that stops before column `last`, or that runs on beyond the header.
+    pub(crate) fn expect_cells(&self, last: usize) -> Result<(), Error> {
+        let (cells, width) = (self.len(), self.width);
+        if (width..cells).any(|column| !self.cell(column).is_empty()) {
+            let cause = format!("the row has more cells than the header's {width}");
+            Err(Error::new(cause).with_help(
+                "give each value one cell; a decimal comma needs quotes, or semicolons between the cells",
+            ))
+        } else if cells <= last {
+            Err(Error::new(format!(
+                "the row has only {cells} of {width} cells"
+            )))
+        } else {
+            Ok(())
+        }
     }
 
     /// Empty beyond the end of the row.

@@ -29,10 +29,11 @@ const NOT_TEXT: &[(&[u8], &str, &str)] = &[
         "unpack it with unzstd",
     ),
     (b"\xD0\xCF\x11\xE0", "an Office document", "save it as CSV"),
-    (b"MDF ", "an ASAM MDF measurement", EXPORT),
-    (b"UnFi", "an ASAM MDF measurement", EXPORT),
+    (b"MDF     ", "an ASAM MDF measurement", EXPORT),
+    (b"UnFinMF ", "an ASAM MDF measurement", EXPORT),
     (b"\xD4\xC3\xB2\xA1", "a pcap capture", EXPORT),
     (b"\x4D\x3C\xB2\xA1", "a pcap capture", EXPORT),
+    (b"\x0A\x0D\x0D\x0A", "a pcapng capture", EXPORT),
     (b"\xFF\xFE\0\0", "UTF-32 text", "save it as UTF-8"),
     (b"\0\0\xFE\xFF", "UTF-32 text", "save it as UTF-8"),
 ];
@@ -102,7 +103,7 @@ impl Lines {
             terminated: true,
             after_cr: false,
             held: false,
-            is_blf: start == BLF,
+            is_blf: start.starts_with(BLF),
             taken,
             size: None,
         })
@@ -221,6 +222,7 @@ impl Lines {
     }
 
     /// Whether that line was not Unicode, and was taken for Windows-1252.
+    #[doc(hidden)]
     pub fn is_guessed(&self) -> bool {
         str::from_utf8(&self.bytes).is_err()
     }
@@ -251,8 +253,8 @@ impl Lines {
 /// Every format read here starts with ASCII, so every other byte of UTF-16 is 0 there.
 fn utf16_of(start: &[u8]) -> Option<&'static Encoding> {
     match start {
-        [0xFF, 0xFE, ..] | [1..=0x7F, 0, 1..=0x7F, 0] => Some(UTF_16LE),
-        [0xFE, 0xFF, ..] | [0, 1..=0x7F, 0, 1..=0x7F] => Some(UTF_16BE),
+        [0xFF, 0xFE, ..] | [1..=0x7F, 0, 1..=0x7F, 0, ..] => Some(UTF_16LE),
+        [0xFE, 0xFF, ..] | [0, 1..=0x7F, 0, 1..=0x7F, ..] => Some(UTF_16BE),
         _ => None,
     }
 }

@@ -116,7 +116,7 @@ impl Asc {
                 fields.dlc = self.dlc(next(&mut words))?;
                 fields.read_payload(fields.coded_length(), self.radix, &mut words)?;
                 if fields.dlc <= 8 {
-                    expect_no_byte(words.next())?;
+                    expect_no_byte(words.next(), self.radix)?;
                 }
             }
             kind => return Err(Error::not_a(kind, "frame type (d or r)")),
@@ -150,6 +150,7 @@ impl Asc {
             length == 0 && (fields.dlc > 0 || flags.is_some_and(|flags| flags & FLAG_REMOTE != 0));
         fields.fd = !fields.remote
             && (fields.brs || length > 8 || flags.is_none_or(|flags| flags & FLAG_FD != 0));
+        fields.mended = fields.fd && length != fields.coded_length();
         fields.entry(Some(self.now_ns), channel)
     }
 

@@ -56,7 +56,7 @@ impl LineFormat for Busmaster {
         fields.fd = letters.contains("fd") || (fields.dlc > 8 && !fields.remote);
         if !fields.remote {
             fields.read_payload(fields.dlc as usize, radix, &mut words)?;
-            expect_no_byte(words.next())?;
+            expect_no_byte(words.next(), radix)?;
         }
         fields.entry(Some(self.now_ns), channel)
     }

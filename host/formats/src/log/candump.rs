@@ -47,6 +47,11 @@ impl LineFormat for Candump {
     fn example(&self) -> &'static str {
         "candump's lines look like (1436509052.249713) can0 123#1122, or can0 123 [2] 11 22"
     }
+
+    fn has_open_end(&self, line: &str) -> bool {
+        let last_word = line.rsplit([' ', '\t']).next();
+        last_word.is_some_and(|word| word.contains('#'))
+    }
 }
 
 fn parse(line: &str) -> Result<Entry<'_>, Error> {

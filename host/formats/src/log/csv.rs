@@ -55,10 +55,15 @@ impl Csv {
     /// `header` is one that [`recognises`] accepts.
     pub(super) fn new(header: &str) -> Self {
         let table = Table::new(header);
-        let payload = match (table.column(DATA), table.column(&["arbitrationid"])) {
-            (None, _) => Payload::Cells,
-            (_, Some(_)) => Payload::Base64,
-            _ => Payload::Hex,
+        // Hex digits decode as base64 too, and only a stated length shows that they were none.
+        let is_python_can = table
+            .column(&["arbitrationid"])
+            .and(table.column(LENGTH))
+            .is_some();
+        let payload = match table.column(DATA) {
+            None => Payload::Cells,
+            Some(_) if is_python_can => Payload::Base64,
+            Some(_) => Payload::Hex,
         };
         let times: [(&[&str], u32); 4] = [
             (
@@ -98,6 +103,17 @@ impl LineFormat for Csv {
 
     fn example(&self) -> &'static str {
         "each row needs the header's columns; identifiers are hex, and a decimal comma needs quotes or semicolons"
+    }
+
+    fn has_open_end(&self, line: &str) -> bool {
+        let Columns {
+            length,
+            payload,
+            data,
+            ..
+        } = self.columns;
+        let is_last = payload == Payload::Cells || data + 1 == self.table.names().len();
+        length.is_none() && is_last && !line.ends_with('"')
     }
 }
 
@@ -145,6 +161,10 @@ impl Columns {
         stated: Option<u32>,
         fields: &mut Fields,
     ) -> Result<usize, Error> {
+        if self.payload != Payload::Cells {
+            // A stated length tells whether a row that stops early has lost its data.
+            row.expect_cells(stated.map_or(self.data, |_| self.id))?;
+        }
         let cell = row.cell(self.data);
         let bytes = match self.payload {
             Payload::Cells => {
@@ -175,10 +195,21 @@ fn byte_columns(table: &Table) -> Vec<usize> {
     named.chain(width..).take(Frame::MAX_FD_BYTES).collect()
 }
 
+/// Two digits a byte, but a byte that spaces or `0x` set apart may have one.
 fn hex(cell: &str) -> Option<Vec<u8>> {
-    let digits = cell.replace("0x", "").replace(' ', "");
-    let byte = |start| u8::from_str_radix(digits.get(start..start + 2)?, 16).ok();
-    (0..digits.len()).step_by(2).map(byte).collect()
+    let spaced = cell.to_ascii_lowercase().replace("0x", " ");
+    let mut bytes = Vec::new();
+    for word in spaced.split_whitespace() {
+        let width = if word.len() == 1 && cell.len() > 1 {
+            1
+        } else {
+            2
+        };
+        for start in (0..word.len()).step_by(width) {
+            bytes.push(u8::from_str_radix(word.get(start..start + width)?, 16).ok()?);
+        }
+    }
+    Some(bytes)
 }
 
 /// python-can's columns, and one that only the rows of FD frames have, because python-can's cannot describe those.

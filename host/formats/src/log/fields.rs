@@ -21,6 +21,8 @@ pub(super) struct Fields {
     pub(super) esi: bool,
     /// The data length code of a classic or remote frame.
     pub(super) dlc: u32,
+    /// The log contradicts itself, and these are the fields that it most likely means.
+    pub(super) mended: bool,
     bytes: [u8; Frame::MAX_FD_BYTES],
     length: usize,
 }
@@ -35,6 +37,7 @@ impl Fields {
             brs: false,
             esi: false,
             dlc: 0,
+            mended: false,
             bytes: [0; Frame::MAX_FD_BYTES],
             length: 0,
         }
@@ -81,7 +84,7 @@ impl Fields {
     ) -> Result<Entry<'a>, Error> {
         let id = Frame::id_from(self.id, self.extended || self.id > MAX_BASE_ID)?;
         let data = &self.bytes[..self.length];
-        let mut mended = !self.extended && self.id > MAX_BASE_ID;
+        let mut mended = self.mended || (!self.extended && self.id > MAX_BASE_ID);
         let frame = if self.fd && !self.remote {
             Frame::fd(id, data, self.brs)?.with_esi(self.esi)
         } else {
@@ -125,9 +128,11 @@ pub(super) fn is_one_of(word: &str, names: &[&str]) -> bool {
 }
 
 /// Refuses a word after the payload that looks like more of it.
-pub(super) fn expect_no_byte(word: Option<&str>) -> Result<(), Error> {
+pub(super) fn expect_no_byte(word: Option<&str>, radix: u32) -> Result<(), Error> {
     match word {
-        Some(word) if word.len() == 2 && u8::from_str_radix(word, 16).is_ok() => {
+        Some(word)
+            if (radix == 10 || word.len() == 2) && u8::from_str_radix(word, radix).is_ok() =>
+        {
             Err(Error::new("the frame has more bytes than its length says"))
         }
         _ => Ok(()),

@@ -8,6 +8,7 @@ pub(crate) mod candump;
 pub(crate) mod csv;
 mod fields;
 mod file;
+mod last_line;
 mod pcap;
 mod reader;
 mod screen;
@@ -64,6 +65,11 @@ trait LineFormat: Send {
 
     /// The remedy for a bad line that has no better one.
     fn example(&self) -> &'static str;
+
+    /// Whether `line` ends in a payload whose length it does not state, so that a cut there would not show.
+    fn has_open_end(&self, _line: &str) -> bool {
+        false
+    }
 }
 
 pub(crate) fn is_comment(text: &str) -> bool {

@@ -3,8 +3,6 @@
 use std::io;
 use std::path::Path;
 
-use canforge_driver::Frame;
-
 use super::asc::Asc;
 use super::blf::{self, Blf};
 use super::busmaster::Busmaster;
@@ -12,7 +10,7 @@ use super::candump::Candump;
 use super::csv::Csv;
 use super::tally::{PassedOver, Tally};
 use super::trc::Trc;
-use super::{Entry, LineFormat, Record, empty};
+use super::{Entry, LineFormat, Record, empty, last_line};
 use crate::detect::{Kind, detect};
 use crate::error::quoted;
 use crate::table::is_blank_or_remark;
@@ -148,11 +146,13 @@ impl LogReader {
             None => format.insert(Format::of(lines)?),
         };
         loop {
+            let mut has_open_end = false;
             let entry = match format {
                 Format::Blf(blf) => blf.next(lines)?,
                 Format::Text(_) if !lines.advance_plain()? => None,
                 Format::Text(text) => {
                     let example = text.example();
+                    has_open_end = !lines.is_terminated() && text.has_open_end(lines.line());
                     let entry = match is_blank_or_remark(lines.line()) {
                         true => Ok(Entry::Nothing),
                         false => text.parse(lines.line()),
@@ -164,7 +164,11 @@ impl LogReader {
                 return Ok(None);
             };
             if let (Entry::Frame { frame, .. }, false) = (&entry, lines.is_terminated()) {
-                *ending = judge_last_line(lines, frame, tally.usual_length(frame.id()))?;
+                last_line::check_last_byte(lines, frame)?;
+                if has_open_end {
+                    let usual = tally.usual_length(frame.id());
+                    *ending = last_line::check_length(lines, frame, usual)?;
+                }
             }
             if let Some(record) = tally.take(entry).map_err(|error| lines.locate(error))? {
                 return Ok(Some(record));
@@ -212,45 +216,6 @@ impl Format {
                 )));
             }
         }))
-    }
-}
-
-/// Two cuts leave a line that still parses: one inside its last byte, and one between two bytes of candump's
-/// notation, which states no length. Earlier frames give the second away; without them there is only a warning.
-fn judge_last_line(
-    lines: &Lines,
-    frame: &Frame,
-    usual: Option<usize>,
-) -> Result<Option<String>, Error> {
-    let last_word = lines.line().rsplit([' ', '\t']).next().unwrap_or("");
-    let length = frame.data().len();
-    let longest = if frame.is_fd() {
-        Frame::MAX_FD_BYTES
-    } else {
-        Frame::MAX_CLASSIC_BYTES
-    };
-    let mut words = lines.line().rsplit([' ', '\t', ',', ';']);
-    if frame
-        .data()
-        .last()
-        .is_some_and(|last| words.next() == Some(&format!("{last:X}")) && *last < 0x10)
-        && (length == 1 || words.next().is_some_and(|word| word.len() == 2))
-    {
-        return Err(lines.locate(Error::new(
-            "the frame ends in half a byte, with no line break",
-        )));
-    }
-    match usual {
-        _ if !last_word.contains('#') || frame.is_remote() => Ok(None),
-        Some(usual) if usual > length => Err(lines.locate(Error::new(format!(
-            "the frame stops after {length} of its usual {usual} bytes, with no line break"
-        )))),
-        None if length < longest => Ok(Some(format!(
-            "{}:{} has no line break, so its frame may be cut short",
-            lines.name(),
-            lines.number()
-        ))),
-        _ => Ok(None),
     }
 }
 

@@ -49,7 +49,7 @@ pub(super) fn parse(time_ns: Option<i64>, line: &str) -> Result<Entry<'_>, Error
             length as usize
         };
         fields.read_payload(length, 16, &mut rest)?;
-        expect_no_byte(rest.next())?;
+        expect_no_byte(rest.next(), 16)?;
     }
     fields.entry(time_ns, channel)
 }

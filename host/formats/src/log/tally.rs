@@ -33,7 +33,7 @@ pub(super) struct Tally {
     pub(super) channels: Vec<(Arc<str>, u64)>,
     pub(super) passed_over: PassedOver,
     pub(super) frames: u64,
-    pub(super) untimed: u64,
+    untimed: u64,
     mended: u64,
     out_of_order: u64,
     time_ns: i64,

@@ -134,7 +134,7 @@ impl Trc {
             };
             let mut data = data.iter().copied();
             fields.read_payload(length, 16, &mut data)?;
-            expect_no_byte(data.next())?;
+            expect_no_byte(data.next(), 16)?;
         }
         let offset_ns = column('O').map(|word| time(word, 6)).transpose()?;
         let time_ns = offset_ns.map(|offset| offset.saturating_add(self.start_ns));

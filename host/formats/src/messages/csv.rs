@@ -2,9 +2,9 @@
 
 use canforge_driver::{Frame, Id};
 
-use super::{Draft, Drafts, blank_frame};
+use super::draft::{Draft, Drafts, blank_frame};
 use crate::error::quoted;
-use crate::numbers::{milliseconds, signed_fixed_point};
+use crate::numbers::{check_decimal_mark, milliseconds, signed_fixed_point};
 use crate::table::{Row, Table};
 use crate::{Error, Lines};
 
@@ -25,9 +25,10 @@ pub(crate) fn recognises(table: &Table) -> bool {
 
 struct Columns {
     delimiter: char,
-    count: usize,
     id: usize,
     bytes: usize,
+    /// The column of the bytes is called DLC, and so may hold codes.
+    is_dlc: bool,
     period: usize,
     deadline: Option<usize>,
     jitter: Option<usize>,
@@ -80,9 +81,9 @@ impl Columns {
         };
         Ok(Self {
             delimiter: table.delimiter(),
-            count: table.names().len(),
             id: required(ID, "id")?,
             bytes: required(BYTES, "bytes")?,
+            is_dlc: table.column(BYTES) == table.column(&["dlc"]),
             period: required(PERIOD, "period_ms")?,
             deadline: table.column(DEADLINE),
             jitter: table.column(JITTER),
@@ -95,21 +96,9 @@ impl Columns {
     }
 
     fn parse(&self, row: &Row) -> Result<(Id, Draft), Error> {
-        if (self.count..row.len()).any(|column| !row.cell(column).is_empty()) {
-            let cause = format!("the row has more cells than the header's {}", self.count);
-            return Err(Error::new(cause)
-                .with_help("a decimal comma needs quotes, or semicolons between the cells"));
-        }
-        if row.len() <= self.id.max(self.bytes).max(self.period) {
-            return Err(Error::new(format!(
-                "the row has only {} of {} cells",
-                row.len(),
-                self.count
-            )));
-        }
+        row.expect_cells(self.id.max(self.bytes).max(self.period))?;
         let id = identifier(row.cell(self.id), row.flag(self.extended)?)?;
-        let bytes = row.cell(self.bytes);
-        let bytes = whole(bytes).ok_or_else(|| Error::not_a(bytes, "number of bytes"))? as usize;
+        let bytes = self.bytes(row.cell(self.bytes))?;
         let brs = row.flag(self.brs)?;
         let fd = row
             .flag(self.fd)?
@@ -131,23 +120,27 @@ impl Columns {
         Ok((id, draft))
     }
 
+    fn bytes(&self, cell: &str) -> Result<usize, Error> {
+        match whole(cell).ok_or_else(|| Error::not_a(cell, "number of bytes"))? {
+            code @ 9..=15 if self.is_dlc => {
+                let coded = Frame::bytes_of(code as u8, true);
+                let cause = format!(
+                    "a DLC of {code} is ambiguous: it may be {code} bytes, or the code for {coded}"
+                );
+                Err(Error::new(cause)
+                    .with_help("call the column bytes, and give the number of bytes"))
+            }
+            bytes => Ok(bytes as usize),
+        }
+    }
+
     fn time(&self, cell: Option<&str>, what: &str, least_ns: u64) -> Result<Option<u64>, Error> {
         let Some(cell) = cell else {
             return Ok(None);
         };
         // Where cells are parted by semicolons the decimal mark is the comma, and a point groups thousands.
         let grouping = if self.delimiter == ';' { '.' } else { ',' };
-        if let Some((high, low)) = cell.split_once(grouping)
-            && (1..=3).contains(&high.len())
-            && !high.starts_with('0')
-            && low.len() == 3
-        {
-            let cause = format!(
-                "{} is ambiguous: its mark may be decimal, or group thousands",
-                quoted(cell)
-            );
-            return Err(Error::new(cause).with_help(format!("write {high}{low} or {high}.{low}0")));
-        }
+        check_decimal_mark(cell, grouping)?;
         match milliseconds(cell) {
             Some(time_ns) if time_ns >= least_ns => Ok(Some(time_ns)),
             _ => Err(Error::not_a(cell, &format!("{what} in milliseconds"))

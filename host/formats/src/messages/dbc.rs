@@ -4,8 +4,8 @@ use std::collections::HashMap;
 
 use canforge_driver::{Frame, Id};
 
+use super::draft::{Draft, Drafts, blank_frame, check_room};
 use super::statements::{self, Statement};
-use super::{Draft, Drafts, blank_frame, check_room};
 use crate::error::quoted;
 use crate::numbers::milliseconds;
 use crate::{Error, Lines};

@@ -1,14 +1,14 @@
-//! What a bus carries and how often. Each source is a sibling file that yields [`Draft`]s.
+//! What a bus carries and how often. Each source is a sibling file that yields [`draft::Drafts`].
 
 pub(crate) mod csv;
 pub(crate) mod dbc;
+mod draft;
 mod observed;
 mod statements;
 
-use std::collections::BTreeMap;
 use std::path::Path;
 
-use canforge_driver::{Frame, FrameError, Id};
+use canforge_driver::{Frame, Id};
 
 use crate::detect::{Kind, detect};
 use crate::{Error, Lines, LogReader};
@@ -49,10 +49,7 @@ pub struct LeftOut {
 impl LeftOut {
     /// The identifier's number.
     pub fn raw_id(&self) -> u32 {
-        match self.id {
-            Id::Standard(id) => id.as_raw().into(),
-            Id::Extended(id) => id.as_raw(),
-        }
+        Frame::id_parts(self.id).0
     }
 }
 
@@ -96,22 +93,6 @@ pub struct MessageSet {
     pub warnings: Vec<String>,
 }
 
-/// A message as its source states it.
-struct Draft {
-    name: Option<String>,
-    /// Or why it is no CAN frame.
-    frame: Result<Frame, &'static str>,
-    period_ns: Option<u64>,
-    deadline_ns: Option<u64>,
-    jitter_ns: u64,
-    senders: Vec<String>,
-    receivers: Vec<String>,
-}
-
-/// In the order of priority.
-#[derive(Default)]
-struct Drafts(BTreeMap<Id, Draft>);
-
 impl MessageSet {
     /// The most messages that a source may hold.
     pub const MAX_MESSAGES: usize = 8192;
@@ -151,6 +132,18 @@ impl MessageSet {
         let set = drafts.into_set(periods.default_ns, warnings);
         match (set.messages.len(), set.left_out.len()) {
             (0, 0) => Err(Error::new("the file holds no message").in_file(name)),
+            (0, _)
+                if set
+                    .left_out
+                    .iter()
+                    .all(|left| left.reason != draft::NO_PERIOD) =>
+            {
+                Err(
+                    Error::new("each of the file's messages is too long for one frame")
+                        .in_file(name)
+                        .with_help("if they are FD frames, give them a VFrameFormat that says so"),
+                )
+            }
             (0, count) => Err(Error::new(format!(
                 "none of the file's {count} messages has a period"
             ))
@@ -163,88 +156,10 @@ impl MessageSet {
     }
 }
 
-impl Draft {
-    fn new(frame: Result<Frame, &'static str>) -> Self {
-        Self {
-            name: None,
-            frame,
-            period_ns: None,
-            deadline_ns: None,
-            jitter_ns: 0,
-            senders: Vec::new(),
-            receivers: Vec::new(),
-        }
-    }
-}
-
-impl Drafts {
-    fn add(&mut self, id: Id, draft: Draft) -> Result<(), Error> {
-        check_room(self.0.len())?;
-        match self.0.insert(id, draft) {
-            Some(_) => Err(
-                Error::new(format!("identifier 0x{} is listed twice", id_text(id)))
-                    .with_help("two messages of one bus cannot share an identifier"),
-            ),
-            None => Ok(()),
-        }
-    }
-
-    fn into_set(self, default_ns: Option<u64>, warnings: Vec<String>) -> MessageSet {
-        let (mut messages, mut left_out) = (Vec::new(), Vec::new());
-        for (id, draft) in self.0 {
-            let period_ns = draft.period_ns.or(default_ns).filter(|&period| period > 0);
-            match (draft.frame, period_ns) {
-                (Ok(frame), Some(period_ns)) => messages.push(Message {
-                    name: draft.name,
-                    frame,
-                    period_ns,
-                    deadline_ns: draft.deadline_ns.unwrap_or(period_ns),
-                    jitter_ns: draft.jitter_ns,
-                    senders: draft.senders,
-                    receivers: draft.receivers,
-                }),
-                (frame, _) => left_out.push(LeftOut {
-                    id,
-                    name: draft.name,
-                    reason: frame.err().unwrap_or("no period"),
-                }),
-            }
-        }
-        MessageSet {
-            messages,
-            left_out,
-            warnings,
-        }
-    }
-}
-
-fn check_room(messages: usize) -> Result<(), Error> {
-    if messages < MessageSet::MAX_MESSAGES {
-        return Ok(());
-    }
-    let cause = format!(
-        "there are more than {} identifiers",
-        MessageSet::MAX_MESSAGES
-    );
-    Err(Error::new(cause).with_help("keep only the messages of one bus"))
-}
-
 /// An identifier in candump notation: 3 hex digits, or 8 if it is extended.
 pub fn id_text(id: Id) -> String {
     match id {
         Id::Standard(id) => format!("{:03X}", id.as_raw()),
         Id::Extended(id) => format!("{:08X}", id.as_raw()),
-    }
-}
-
-/// A frame of zeros. An FD frame is padded to the next length that it can have.
-fn blank_frame(id: Id, bytes: usize, fd: bool, brs: bool) -> Result<Frame, FrameError> {
-    let zeros = [0; Frame::MAX_FD_BYTES];
-    let mut lengths = (0..16).map(|dlc| Frame::bytes_of(dlc, true));
-    let padded = lengths.find(|&length| length >= bytes);
-    let padded = padded.ok_or(FrameError::FdLength(bytes))?;
-    match fd {
-        true => Frame::fd(id, &zeros[..padded], brs),
-        false => Frame::classic(id, &zeros[..bytes]),
     }
 }

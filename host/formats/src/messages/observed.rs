@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use canforge_driver::{Frame, Id};
 
-use super::{Draft, Drafts, check_room, id_text};
+use super::draft::{Draft, Drafts, check_room};
+use super::id_text;
 use crate::{Error, LogReader};
 
 /// How many of an identifier's first times are kept, so that memory does not grow with the log.

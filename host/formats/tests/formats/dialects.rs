@@ -96,6 +96,21 @@ pub(crate) const SAMPLES: &[(&str, &str, &[&str])] = &[
         &[],
     ),
     (
+        "MDF export\ntime,id,data\n1,123,1 2 3 A\n2,123,0x1 0X22\n3,123,1122 3344\n4,123,\n",
+        "(1.000000) can0 123#0102030A\n(2.000000) can0 123#0122\n(3.000000) can0 123#11223344\n(4.000000) can0 123#\n",
+        &[],
+    ),
+    (
+        "time_us,arbitration_id,data\n50000e-4,123,11223344\n",
+        "(0.000005) can0 123#11223344\n",
+        &[],
+    ),
+    (
+        "base hex\n1.0 CANFD 1 Rx 300 1 0 f 2 AA BB 1 1 303000 0\n",
+        "(1.000000) 1 300##1AABB\n",
+        &["frames with an impossible identifier, DLC or flags, read as the nearest legal frame: 1"],
+    ),
+    (
         "D2,ID,D1,LEN,Time Stamp\n22,123,11,2.0,1\n",
         "(0.000001) can0 123#1122\n",
         &[],
@@ -124,6 +139,9 @@ fn line_cut_inside_its_data_is_left_out_in_every_format() {
         ("***BUSMASTER***\n", "0:0:1:0 Rx 1 0x123 s 2 11 22"),
         ("Time Stamp,ID,LEN,D1,D2\n", "1,123,2,11,22"),
         ("timestamp,arbitration_id,dlc,data\n", "1,0x123,2,ESI="),
+        ("time,id,data\n", "1,123,1122"),
+        ("time,id,data\n", "1,123,11 22"),
+        ("Time Stamp,ID,D1,D2\n", "1,123,11,22"),
     ] {
         for lost in 1..=5 {
             let (log, warnings) = read(format!("{header}{line}\n{}", &line[..line.len() - lost]));
@@ -152,6 +170,13 @@ fn bad_line_is_refused_with_its_number_cause_and_a_remedy() {
             "base hex\n1.0 1 123 Rx d 3 11\n",
             "stops after 1 of its 3 bytes",
         ),
+        (
+            "base dec\n1.0 1 291 Rx d 1 17 255\n",
+            "more bytes than its length",
+        ),
+        ("time,id,data\n1,123,11,22\n", "more cells"),
+        ("time,id,data\n1,123\n", "only 2 of 3 cells"),
+        ("time,id,data\n1,123,1\n", "not a hexadecimal payload"),
         ("time,id,data\n#N/A,1,11\n", "not a time"),
         ("\n;$FILEVERSION=3.0\n", "version \"3.0\""),
         (

@@ -61,6 +61,8 @@ fn what_is_no_log_is_refused_by_name() {
         (b"\n# nothing\n", "none of its lines holds a frame"),
         (b"\x1F\x8B\x08\x00", "gzip"),
         (b"\x7FELF\x02\0\0\n", "not text"),
+        (b"\x0A\x0D\x0D\x0A\x1C\0\0\0", "pcapng"),
+        (b"MDF     4.10    \0", "ASAM MDF"),
         (b"@ TEXT @ 2 @ 64 @\r", "CarBus Analyzer"),
         (b"$timescale 1 ns $end\n", "VCD capture"),
         (b"VERSION \"\"\n", "lists messages"),

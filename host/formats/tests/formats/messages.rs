@@ -142,6 +142,12 @@ fn what_is_wrong_or_ambiguous_is_refused_by_line() {
         ("id,bytes,period_ms\n1E2,1,1\n", Some(2), "has no 0x"),
         ("id,bytes,period_ms\n1,1,2,5\n", Some(2), "more cells"),
         ("id;bytes;period_ms\n1;1;1.000\n", Some(2), "ambiguous"),
+        (
+            "id,bytes,period_ms\n1,1,\"1,000 ms\"\n",
+            Some(2),
+            "ambiguous",
+        ),
+        ("id,dlc,period_ms\n1,15,10\n", Some(2), "the code for 64"),
         ("id,bytes,period_ms\n1,1,0\n", Some(2), "not a period"),
         ("id,bytes,period_ms\n1,65,1\n", Some(2), "not 65"),
         (
@@ -161,6 +167,7 @@ fn what_is_wrong_or_ambiguous_is_refused_by_line() {
             "incomplete",
         ),
         ("BO_ 1 A: 8 X\n", None, "has a period"),
+        ("BO_ 1 A: 99 X\n", None, "too long for one frame"),
         ("(0) a 001#\n(1) b 001#\n", None, "several channels"),
     ] {
         let error = read(text, Periods::default()).unwrap_err();

@@ -1,6 +1,6 @@
-//! Rates and sample points.
+//! Rates, sample points and periods.
 
-use canforge_formats::{parse_rate, parse_sample_point};
+use canforge_formats::{parse_period, parse_rate, parse_sample_point};
 
 #[test]
 fn rates_are_read_as_people_type_them() {
@@ -36,5 +36,23 @@ fn sample_point_is_a_percentage_or_a_fraction() {
     }
     for text in ["", "0", "1", "100%", "875", "-75", "late"] {
         assert!(parse_sample_point(text).is_err(), "{text}");
+    }
+}
+
+#[test]
+fn period_is_in_milliseconds_unless_it_has_a_unit() {
+    for text in [
+        "2.5",
+        "2,5ms",
+        "0.0025 s",
+        "2500us",
+        "2500\u{B5}s",
+        "2500\u{3BC}s",
+        "25e5ns",
+    ] {
+        assert_eq!(parse_period(text), Ok(2_500_000), "{text}");
+    }
+    for text in ["", "0", "-1ms", "1min", "1,000", "1,000ms"] {
+        assert!(parse_period(text).is_err(), "{text}");
     }
 }
