@@ -3,10 +3,14 @@
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 use tempfile::TempPath;
 
 use crate::Error;
+
+/// The temporary names of this process's unfinished files, and of some that are gone since.
+static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 /// A buffered file that takes its name only at [`commit`](Self::commit).
 ///
@@ -44,6 +48,14 @@ impl OutputFile {
     pub fn is_stdout(path: impl AsRef<Path>) -> bool {
         let names = ["-", "/dev/stdout", "/dev/fd/1"];
         names.iter().any(|name| path.as_ref() == Path::new(name))
+    }
+
+    /// Removes every file that has not been committed. It is for a process that a signal is about to end, which drops nothing.
+    pub fn abandon_all() {
+        let mut unfinished = UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner);
+        for path in unfinished.drain(..) {
+            let _ = fs::remove_file(path);
+        }
     }
 
     fn start(path: &Path) -> io::Result<Self> {
@@ -102,12 +114,15 @@ fn create_beside(target: &Path, existing: Option<fs::Metadata>) -> io::Result<(F
         return Err(io::ErrorKind::PermissionDenied.into());
     }
     let folder = target.parent().unwrap_or(target);
+    let mut unfinished = UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner);
+    unfinished.retain(|path| path.exists());
     let mut builder = tempfile::Builder::new();
     // `create_new` gives the usual permissions, where a temporary file would be private.
     let made = builder
         .prefix(".canforge-")
         .suffix(".part")
         .make_in(folder, |path| File::create_new(path))?;
+    unfinished.push(made.path().to_owned());
     if let Some(about) = existing {
         made.as_file().set_permissions(about.permissions())?;
     }
