@@ -6,6 +6,7 @@ use std::str::FromStr;
 use canforge_rtl::MojoV3;
 use canforge_synth::{FlowError, Netlist};
 
+use crate::export::verilog;
 use crate::{ExportError, File, Resources};
 
 /// Each port, its pin, and whether it must idle high with nothing attached.
@@ -77,7 +78,7 @@ impl Board {
             purpose,
             text,
         };
-        let verilog = format!("// {}.\n{}", self.summary(), self.netlist().verilog());
+        let verilog = verilog(&self.summary(), &self.netlist());
         vec![
             file("v", "the design, in Verilog-2001", verilog),
             file("ucf", "its pins and its clock", constraints()),

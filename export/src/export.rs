@@ -46,17 +46,17 @@ pub enum ExportError {
     /// A name and a prefix that together are reserved.
     #[error("{0} is a Verilog keyword; choose another prefix")]
     Keyword(String),
-    /// A base address within a core's span.
+    /// A base address that is no multiple of a core's span.
     #[error("the base address {0:#X} is not a multiple of {span:#X}", span = MemoryMapped::SPAN)]
     BaseAddress(u32),
     /// An injector with no room, or too much.
     #[error("an injector holds 1 to {most} faults, not {0}", most = Config::MAX_FAULTS)]
     Faults(usize),
     /// A name that is no board.
-    #[error("there is no board {0:?}; choose from {known}", known = Vec::from_iter(Board::ALL.iter().map(|board| board.name())).join(", "))]
+    #[error("there is no board {0:?}; choose from {known}", known = listed(Board::ALL, Board::name))]
     UnknownBoard(String),
     /// A name that is no bus.
-    #[error("there is no bus {0:?}; choose from {known}", known = Vec::from_iter(Bus::ALL.iter().map(|bus| bus.name())).join(", "))]
+    #[error("there is no bus {0:?}; choose from {known}", known = listed(Bus::ALL, Bus::name))]
     UnknownBus(String),
 }
 
@@ -162,10 +162,15 @@ impl Export {
         self.contents.netlist(&self.top(), self.bus)
     }
 
+    /// The design as one Verilog-2001 file, whose top module is [`top`](Self::top).
+    pub fn verilog(&self) -> String {
+        verilog(&self.summary(), &self.netlist())
+    }
+
     /// Every file, the Verilog first.
     pub fn files(&self) -> Vec<File> {
         let netlist = self.netlist();
-        let verilog = format!("// {}.\n{}", self.summary(), netlist.verilog());
+        let verilog = verilog(&self.summary(), &netlist);
         let file = |ending, purpose, text| File {
             name: format!("{}.{ending}", self.top()),
             purpose,
@@ -187,6 +192,15 @@ impl Export {
             file("core", "a FuseSoC core file", fusesoc::text(self)),
         ]
     }
+}
+
+/// `netlist` under a line that says what it is.
+pub(crate) fn verilog(summary: &str, netlist: &Netlist) -> String {
+    format!("// {summary}.\n{}", netlist.verilog())
+}
+
+fn listed<T: Copy>(all: &[T], name: fn(T) -> &'static str) -> String {
+    Vec::from_iter(all.iter().copied().map(name)).join(", ")
 }
 
 fn checked(name: &str) -> Result<String, ExportError> {

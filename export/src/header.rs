@@ -23,8 +23,8 @@ fn write(f: &mut Formatter, export: &Export) -> fmt::Result {
  * {prefix}_REG_x is the byte offset of the 32-bit register x. Each field y has {prefix}_x_y_MASK
  * and {prefix}_x_y_SHIFT.
  *
- *     uint32_t counters = {prefix}_AT({core}_BASE, {prefix}_REG_COUNTERS);
- *     uint32_t tec = {prefix}_GET(COUNTERS_TEC, counters);
+ *     uint32_t mode = {prefix}_AT({core}_BASE, {prefix}_REG_MODE);
+ *     uint32_t enabled = {prefix}_GET(MODE_ENABLE, mode);
  *
  * R: writes are ignored. W: reads give 0. W1C: writing 1 clears it.
  * RW setup: writes are ignored while MODE.ENABLE is 1.

@@ -7,7 +7,8 @@
 //! | `board` | [`Board`]: a whole design, with its pins and its build script |
 //! | `resources` | what an export takes up on an FPGA, and how fast it runs |
 //! | `instance`, `fusesoc` | the instantiation template and the core file, from the netlist |
-//! | `header`, `svd`, `manual` | the C header, the SVD file and the manual's page, from the register map |
+//! | `header`, `svd` | the C header and the SVD file, from the register map |
+//! | `manual` | the manual's page on that map, which a test keeps current |
 //! | `map` | which of the map's registers one configuration has |
 //!
 //! ```
@@ -16,9 +17,8 @@
 //!
 //! let config = Config::FD.with_filters(8)?;
 //! let export = Export::new("fd", config)?.bus(Bus::Apb).prefix("body")?;
-//! let files = export.files();
-//! assert_eq!(files[0].name, "body_fd.v");
-//! assert!(files[0].text.contains("module body_fd ("));
+//! assert!(export.verilog().contains("module body_fd ("));
+//! assert!(export.files().iter().any(|file| file.name == "body_fd.h"));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
@@ -29,6 +29,7 @@ mod export;
 mod fusesoc;
 mod header;
 mod instance;
+#[cfg(test)]
 mod manual;
 mod map;
 mod resources;
@@ -37,5 +38,4 @@ mod svd;
 pub use board::Board;
 pub use bus::Bus;
 pub use export::{Export, ExportError, File};
-pub use manual::register_page;
 pub use resources::{Addition, Resources};

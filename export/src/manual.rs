@@ -1,6 +1,7 @@
 //! The manual's page on the registers.
 
 use std::fmt::{self, Formatter};
+use std::{env, fs};
 
 use canforge_driver::Config;
 use canforge_driver::registers::{self, Register, last_error};
@@ -30,9 +31,17 @@ Registers are 32 bits wide, and addresses count bytes. Bits that are not listed 
 |---|---|---|
 ";
 
-/// The register map in Markdown, as `docs/registers.md` has it.
-pub fn register_page() -> String {
-    fmt::from_fn(write_page).to_string()
+#[test]
+fn the_register_page_is_current() {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/registers.md");
+    let page = fmt::from_fn(write_page).to_string();
+    if env::var_os("UPDATE_DOCS").is_some() {
+        fs::write(path, &page).unwrap();
+    }
+    assert!(
+        fs::read_to_string(path).unwrap().lines().eq(page.lines()),
+        "docs/registers.md is out of date; run UPDATE_DOCS=1 cargo test -p canforge-export manual"
+    );
 }
 
 fn write_page(f: &mut Formatter) -> fmt::Result {

@@ -1,8 +1,7 @@
-//! The bus ports, the boards, the injector and the generated descriptions. The tests that need outside tools run the
+//! The bus ports, the boards and the injector. The tests that need outside tools run the
 //! `verilog` command, and are with the command line's.
 
 mod board;
 mod injector;
-mod manual;
 mod masters;
 mod ports;
