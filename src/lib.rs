@@ -19,6 +19,17 @@
 //! | [`stack`] | frames, bit timing, the register map and the driver |
 //!
 //! Firmware depends on `canforge-stack` alone, which is `no_std`.
+//!
+//! A test bench on the RTL:
+//!
+//! ```
+//! use canforge::sim::Bench;
+//!
+//! let mut bench = Bench::new();
+//! let [brake, dash] = bench.add_nodes(["brake", "dash"]);
+//! bench.send(brake, "0A0#1122");
+//! bench.expect_frame(dash, "0A0#1122");
+//! ```
 
 pub use canforge_analysis as analysis;
 pub use canforge_conformance as conformance;

@@ -6,12 +6,14 @@
 //! | `options` | the options that several commands share |
 //! | `recording` | the waveform, the log and the report of a command that simulates |
 //! | `console` | results, tables, messages and the progress bar |
-//! | `interrupt` | Ctrl-C, for a command that runs until it is stopped |
+//! | `files` | the inputs that no output may replace, and the folder of `--out` |
+//! | `interrupt` | Ctrl-C |
 //! | `failure` | why a command stopped, and the exit code for it |
 
 mod commands;
 mod console;
 mod failure;
+mod files;
 mod interrupt;
 mod options;
 mod recording;
@@ -22,6 +24,7 @@ use clap::Parser;
 
 use commands::Command;
 use console::Console;
+use failure::Failure;
 
 /// A CAN and CAN FD controller: simulate it, run real traces through it, export it as Verilog.
 #[derive(Parser)]
@@ -40,13 +43,30 @@ struct Cli {
 
 fn main() -> ExitCode {
     let cli = Cli::parse();
-    match cli.command.run(&mut Console::new(cli.json)) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(failure) => failure.report(),
-    }
+    interrupt::watch();
+    let outcome = cli.command.run(&Console::new(cli.json));
+    interrupt::obey();
+    outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
 }
 
 #[test]
 fn the_options_of_every_command_are_consistent() {
     <Cli as clap::CommandFactory>::command().debug_assert();
+}
+
+#[test]
+fn every_default_can_be_typed_without_quotes() {
+    let mut commands = vec![<Cli as clap::CommandFactory>::command()];
+    while let Some(command) = commands.pop() {
+        for value in command
+            .get_arguments()
+            .flat_map(clap::Arg::get_default_values)
+        {
+            assert!(
+                !value.to_string_lossy().contains(' '),
+                "{command}: {value:?}"
+            );
+        }
+        commands.extend(command.get_subcommands().cloned());
+    }
 }

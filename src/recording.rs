@@ -1,19 +1,19 @@
 //! The waveform, the log and the report of a command that simulates.
 
 use std::fmt::Display;
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use canforge::engine::EngineKind;
 use canforge::formats::{Error, LogFile, OutputFile};
 use canforge::report::Report;
-use canforge::sim::scenario::Scenario;
 use canforge::sim::{self, Engines, Run, Signals, Simulation, Time};
 use canforge::stack::Frame;
 use serde::Serialize;
 
 use crate::console::{self, Console};
 use crate::failure::{Failure, Result};
+use crate::files::{Inputs, fill};
 use crate::options::one_of;
 
 /// The options that name them.
@@ -45,40 +45,19 @@ pub(crate) struct Files {
 }
 
 impl Recording {
-    /// As [`create`](Self::create), for a run of `scenario`, whose mask table is an input too.
-    pub(crate) fn create_for(
-        &self,
-        scenario: &Scenario,
-        input: Option<&Path>,
-        engines: Engines,
-        console: &Console,
-    ) -> Result<Files> {
-        if let Some(masks) = &scenario.bus.masks {
-            self.check_apart(Some(("the mask table", masks)))?;
-        }
-        self.create(input, engines, console)
-    }
-
-    /// Starts the files, unless one would take the place of another or of `input`.
+    /// Starts the files, unless one would take the place of another or of one of `inputs`.
     pub(crate) fn create(
         &self,
-        input: Option<&Path>,
+        inputs: &Inputs,
         engines: Engines,
         console: &Console,
     ) -> Result<Files> {
-        let input = input.filter(|&path| path != "-");
-        self.check_apart(input.map(|path| ("the input", path)))?;
-        if console.wants_json() && self.takes_stdout() {
-            let error = Error::new("--json and a file cannot share standard output");
-            return Err(error.with_help("name a file in place of -").into());
-        }
+        inputs.protect_from(&Vec::from_iter(self.outputs()))?;
+        console.check_room(self.takes_stdout())?;
         if self.vcd_signals == Signals::All && engines.kind() == EngineKind::Model {
             console::warn("the model has no RTL signals, so the waveform holds only the pins");
         }
-        let title = input
-            .and_then(Path::file_name)
-            .map(|name| name.to_string_lossy());
-        let report = Report::new(title.unwrap_or("Simulated CAN bus".into()))
+        let report = Report::new(inputs.name().unwrap_or("Simulated CAN bus".into()))
             .showing(self.report_at.clone());
         let report_file = self.report.as_ref().map(OutputFile::create).transpose()?;
         Ok(Files {
@@ -88,18 +67,13 @@ impl Recording {
         })
     }
 
-    fn check_apart(&self, input: Option<(&'static str, &Path)>) -> Result {
-        let named = Vec::from_iter(self.outputs().chain(input));
-        for (index, (role, path)) in named.iter().enumerate() {
-            if let Some((other, _)) = named[index + 1..]
-                .iter()
-                .find(|(_, other)| same_file(path, other))
-            {
-                let cause = format!("{role} and {other} are both {}", path.display());
-                return Err(Error::new(cause).with_help("choose another name").into());
-            }
+    /// Warns of each `--report-at` that a run with this `end` does not reach.
+    pub(crate) fn warn_of_times_after(&self, end: Time) {
+        for time in self.report_at.iter().filter(|&&time| time >= end) {
+            console::warn(format_args!(
+                "--report-at {time} shows nothing: the run ends at {end}"
+            ));
         }
-        Ok(())
     }
 
     /// Prints the result, on stderr if one of the files is on stdout.
@@ -130,15 +104,6 @@ impl Recording {
             .into_iter()
             .filter_map(|(option, path)| Some((option, path.as_deref()?)))
     }
-}
-
-pub(crate) fn same_file(a: &Path, b: &Path) -> bool {
-    let whole = |path: &Path| {
-        path.canonicalize()
-            .or_else(|_| std::path::absolute(path))
-            .ok()
-    };
-    whole(a) == whole(b) && a != "/dev/null"
 }
 
 /// Writes a frame to `log` for the simulator, whose error [`Files::conclude`] unwraps again.
@@ -189,8 +154,7 @@ impl Files {
                 Ok(result) => complete(report, result),
                 Err(error) => report.with_warnings([format!("The run stopped early: {error}")]),
             };
-            let written = file.write_all(report.html().as_bytes());
-            written.map_err(|error| Error::io("write", file.path(), &error))?;
+            fill(&mut file, &report.html())?;
             file.commit()?;
         }
         self.log.map(LogFile::commit).transpose()?;

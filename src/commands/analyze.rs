@@ -10,8 +10,9 @@ use canforge::sim::{Engines, MessageSummary, Summary, Time};
 use serde_json::{Value, json};
 
 use super::sim::simulate;
-use crate::console::{Console, Table};
+use crate::console::{Console, Table, percent};
 use crate::failure::{Failure, Result};
+use crate::files::Inputs;
 use crate::options::{Rates, SetOptions, Simulation};
 use crate::recording::Recording;
 
@@ -45,7 +46,7 @@ pub(crate) struct Args {
     simulation: Simulation,
 }
 
-pub(super) fn run(args: Args, console: &mut Console) -> Result {
+pub(super) fn run(args: Args, console: &Console) -> Result {
     let set = args.options.open(&args.set, &args.rates)?;
     let error_rate = args.error_rate.filter(|&rate| rate > 0.0);
     let bus = Bus::new(args.rates.bitrate)
@@ -73,7 +74,13 @@ fn stress(set: &MessageSet, args: &Args, console: &Console) -> Result<Summary> {
     scenario.duration = args.duration.unwrap_or(scenario.duration);
     scenario.seed = args.simulation.seed.unwrap_or(scenario.seed);
     let engines = Engines::new(args.simulation.engine);
-    simulate(&scenario, None, engines, &Recording::default(), console)
+    simulate(
+        &scenario,
+        &Inputs::default(),
+        engines,
+        &Recording::default(),
+        console,
+    )
 }
 
 fn parse_error_rate(text: &str) -> std::result::Result<f64, &'static str> {
@@ -196,8 +203,8 @@ impl Display for Results {
             ]);
         }
         writeln!(f, "{}", table.without_empty_columns())?;
-        let (load, count) = (100.0 * self.analysis.utilization, self.set.messages.len());
-        write!(f, "The load is {load:.1}% with the most stuff bits. ")?;
+        let (load, count) = (percent(self.analysis.utilization), self.set.messages.len());
+        write!(f, "The load is {load} with the most stuff bits. ")?;
         match self.late() {
             0 => writeln!(f, "Every message meets its deadline."),
             late => writeln!(f, "{late} of {count} messages can miss their deadline."),

@@ -33,7 +33,7 @@ pub(crate) struct Args {
     simulation: Simulation,
 }
 
-pub(super) fn run(args: Args, console: &mut Console) -> Result {
+pub(super) fn run(args: Args, console: &Console) -> Result {
     let mut wanted = Vec::new();
     for clause in &args.clause {
         wanted.extend(Case::select(clause).map_err(|error| Error::new(error).with_help(CLAUSES))?);
@@ -54,9 +54,9 @@ pub(super) fn run(args: Args, console: &mut Console) -> Result {
     let matrix = Matrix::run(&engine, &cases, &presets, &timings, depth, advance);
     drop(progress);
 
-    let printed = console.print(&matrix, &matrix.to_json());
+    console.print(&matrix, &matrix.to_json())?;
     match matrix.failures().count() {
-        0 => printed,
+        0 => Ok(()),
         failed => Err(Failure::Check(Error::new(format!(
             "{failed} of {runs} runs failed"
         )))),

@@ -2,11 +2,12 @@
 
 use std::path::PathBuf;
 
-use canforge::formats::{Error, LogFile, LogFormat, OutputFile};
+use canforge::formats::{LogFile, LogFormat, OutputFile};
 use serde_json::{Value, json};
 
 use crate::console::{self, Console, Progress};
 use crate::failure::Result;
+use crate::files::Inputs;
 use crate::options::LogInput;
 
 /// Convert a log to candump lines, ASC, CSV or pcap
@@ -22,12 +23,10 @@ pub(crate) struct Args {
     to: Option<LogFormat>,
 }
 
-pub(super) fn run(args: Args, console: &mut Console) -> Result {
+pub(super) fn run(args: Args, console: &Console) -> Result {
     let to_stdout = OutputFile::is_stdout(&args.out);
-    if to_stdout && console.wants_json() {
-        let error = Error::new("the log and the JSON summary cannot both go to standard output");
-        return Err(error.with_help("name a file for the log with -o").into());
-    }
+    console.check_room(to_stdout)?;
+    Inputs::of(&args.log.input).protect_from(&[("--out", &args.out)])?;
     let mut reader = args.log.open()?;
     let format = args.to.map_or_else(|| LogFormat::of_path(&args.out), Ok)?;
     let mut file = LogFile::create_as(&args.out, format)?;

@@ -36,7 +36,7 @@ pub(crate) struct Args {
     simulation: Simulation,
 }
 
-pub(super) fn run(args: Args, console: &mut Console) -> Result {
+pub(super) fn run(args: Args, console: &Console) -> Result {
     let mut settings = Settings::new(args.rates.bitrate);
     settings.data_bitrate = args.rates.data_bitrate;
     settings.sample_point = args.rates.sample_point;

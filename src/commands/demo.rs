@@ -1,7 +1,7 @@
 //! `canforge demo`
 
-use std::fmt;
 use std::path::PathBuf;
+use std::{fmt, fs};
 
 use canforge::engine::Preset;
 use canforge::export::Export;
@@ -9,18 +9,19 @@ use canforge::formats::{Error, OutputFile};
 use canforge::sim::{Engines, Signals};
 use serde_json::json;
 
-use super::create_folder;
-use super::sim::examples::DEMO;
 use super::sim::{simulate, summary};
-use crate::console::{Console, Table};
+use crate::console::{self, Console, Table};
 use crate::failure::Result;
+use crate::files::{Inputs, OutputFolder};
 use crate::options::Simulation;
+use crate::options::examples::DEMO;
 use crate::recording::Recording;
 
 const STORY: &str = "\
 Controllers share a bus at 500 kbit/s, with FD data at 2 Mbit/s, each on its own clock.
+At 5 ms a glitch hits a frame, which is sent again.
 From 7 ms two wheels fill in the data field of one XR frame, 200, which the chassis starts.
-A glitch hits a frame at 5 ms. From 10 ms the door's frames are damaged until it goes bus-off.
+From 10 ms the door's frames are damaged until it goes bus-off, and then it recovers.
 From 23 ms the radio's injector makes it misread the volume, and MRMC+ allows each frame one error flag.
 ";
 
@@ -34,19 +35,17 @@ pub(crate) struct Args {
     simulation: Simulation,
 }
 
-pub(super) fn run(args: Args, console: &mut Console) -> Result {
+pub(super) fn run(args: Args, console: &Console) -> Result {
     let mut scenario = DEMO.scenario()?;
     scenario.seed = args.simulation.seed.unwrap_or(scenario.seed);
     let engines = Engines::new(args.simulation.engine).check(true);
+    let folder = OutputFolder::create(&args.out)?;
     let [report, vcd, layout, log, summary_json, toml] =
         ["html", "vcd", "gtkw", "log", "json", "toml"]
-            .map(|ending| args.out.join("demo").with_extension(ending));
-    let core = Export::new(Preset::Full.name(), Preset::Full.config())?
-        .files()
-        .swap_remove(0);
-    let verilog = args.out.join(&core.name);
+            .map(|ending| folder.join(format!("demo.{ending}")));
+    let core = Export::new(Preset::Full.name(), Preset::Full.config())?;
+    let verilog = folder.join(format!("{}.v", core.top()));
 
-    create_folder(&args.out)?;
     let recording = Recording {
         vcd: Some(vcd.clone()),
         vcd_signals: Signals::Pins,
@@ -54,13 +53,21 @@ pub(super) fn run(args: Args, console: &mut Console) -> Result {
         report: Some(report.clone()),
         report_at: Vec::new(),
     };
-    let result = simulate(&scenario, Some(&toml), engines, &recording, console)?;
+    let result = simulate(&scenario, &Inputs::of(&toml), engines, &recording, console)?;
     OutputFile::write_whole(
         &summary_json,
         serde_json::to_string_pretty(&result).map_err(Error::new)? + "\n",
     )?;
-    OutputFile::write_whole(&toml, DEMO.text)?;
-    OutputFile::write_whole(&verilog, core.text)?;
+    // The user is invited to change this one.
+    match fs::read(&toml) {
+        Ok(text) if text != DEMO.text.as_bytes() => console::warn(format_args!(
+            "{0} has been changed, so it is kept; the demo ran its built-in scenario\n  \
+             help: canforge sim {0} runs yours",
+            toml.display()
+        )),
+        _ => OutputFile::write_whole(&toml, DEMO.text)?,
+    }
+    OutputFile::write_whole(&verilog, core.verilog())?;
 
     let files = [
         (

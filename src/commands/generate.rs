@@ -7,6 +7,7 @@ use canforge::study::generator::{Generator, Weighted};
 
 use crate::console::Console;
 use crate::failure::Result;
+use crate::files::Inputs;
 use crate::options::{ScenarioOutput, parse_percent};
 
 /// Write a scenario with a random message set of a given load, with criticalities for MRMC+
@@ -44,8 +45,8 @@ pub(crate) struct Args {
     output: ScenarioOutput,
 }
 
-pub(super) fn run(args: Args, console: &mut Console) -> Result {
-    args.output.check()?;
+pub(super) fn run(args: Args, console: &Console) -> Result {
+    args.output.check(&Inputs::default())?;
     let mut generator = Generator::new(args.bitrate, args.load / 100.0);
     (generator.nodes, generator.extended) = (args.nodes, args.extended);
     (generator.periods, generator.lengths) = (args.periods, args.lengths);

@@ -6,6 +6,7 @@ use canforge::sim::scenario::Scenario;
 
 use crate::console::Console;
 use crate::failure::Result;
+use crate::files::Inputs;
 use crate::options::{Rates, ScenarioOutput, SetOptions};
 
 /// Write a commented scenario from a DBC, a CSV or a log
@@ -21,8 +22,9 @@ pub(crate) struct Args {
     output: ScenarioOutput,
 }
 
-pub(super) fn run(args: Args, console: &mut Console) -> Result {
-    args.output.check()?;
+pub(super) fn run(args: Args, console: &Console) -> Result {
+    let inputs = args.options.add_to(Inputs::of(&args.set));
+    args.output.check(&inputs)?;
     let set = args.options.open(&args.set, &args.rates)?;
     let toml =
         Scenario::template(&set, args.rates.bus()).map_err(|error| error.in_file(&args.set))?;

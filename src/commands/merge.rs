@@ -7,6 +7,7 @@ use canforge::study::campaign::Results;
 use super::campaign::report::Destination;
 use crate::console::Console;
 use crate::failure::Result;
+use crate::files::Inputs;
 
 /// Join the shards of a campaign
 ///
@@ -22,11 +23,9 @@ pub(crate) struct Args {
     out: Option<PathBuf>,
 }
 
-pub(super) fn run(args: Args, console: &mut Console) -> Result {
-    let destination = Destination::create(
-        args.out.as_deref(),
-        args.shards.iter().map(PathBuf::as_path),
-    )?;
+pub(super) fn run(args: Args, console: &Console) -> Result {
+    let inputs = Inputs::default().and("a shard", &args.shards);
+    let destination = Destination::create(args.out.as_deref(), &inputs)?;
     let mut shards = Vec::new();
     for path in &args.shards {
         shards.push((path.display().to_string(), Results::open(path)?));

@@ -6,7 +6,6 @@ mod conformance;
 mod convert;
 mod decode;
 mod demo;
-mod design;
 mod generate;
 mod init;
 mod mask;
@@ -18,11 +17,6 @@ mod study;
 mod synth;
 mod timing;
 mod verilog;
-
-use std::fs;
-use std::path::Path;
-
-use canforge::formats::Error;
 
 use crate::console::Console;
 use crate::failure::Result;
@@ -50,7 +44,7 @@ pub(crate) enum Command {
 }
 
 impl Command {
-    pub(crate) fn run(self, console: &mut Console) -> Result {
+    pub(crate) fn run(self, console: &Console) -> Result {
         match self {
             Self::Demo(args) => demo::run(args, console),
             Self::Sim(args) => sim::run(args, console),
@@ -71,9 +65,4 @@ impl Command {
             Self::Study(args) => study::run(args, console),
         }
     }
-}
-
-/// Makes the folder that `--out` names, unless it is there.
-fn create_folder(path: &Path) -> Result {
-    Ok(fs::create_dir_all(path).map_err(|error| Error::io("create the folder", path, &error))?)
 }

@@ -1,12 +1,13 @@
 //! `canforge replay`
 
 use canforge::formats::parse_rate;
-use canforge::sim::{Engines, Pace, Replay};
+use canforge::sim::{Engines, Pace, Replay, Time};
 
 use super::sim::summary::totals;
 use crate::console::{self, Console, Progress};
 use crate::failure::Result;
-use crate::options::{LogInput, Rates, Simulation};
+use crate::files::Inputs;
+use crate::options::{LogInput, Rates, Simulation, check_rates};
 use crate::recording::{Recording, log_frame};
 
 /// Send a log's frames from one controller to another
@@ -34,7 +35,8 @@ pub(crate) struct Args {
     simulation: Simulation,
 }
 
-pub(super) fn run(args: Args, console: &mut Console) -> Result {
+pub(super) fn run(args: Args, console: &Console) -> Result {
+    check_rates(args.rates.bitrate, args.rates.data_bitrate)?;
     let timing = match args.clock {
         Some(clock) => args.rates.request(clock).solve()?,
         None => args.rates.request(0).solve_with_slow_clock()?,
@@ -45,9 +47,8 @@ pub(super) fn run(args: Args, console: &mut Console) -> Result {
         Pace::Logged
     };
     let engines = Engines::new(args.simulation.engine).check(args.check);
-    let mut files = args
-        .recording
-        .create(Some(&args.source.input), engines, console)?;
+    let inputs = Inputs::of(&args.source.input);
+    let mut files = args.recording.create(&inputs, engines, console)?;
     let replay = Replay::new(timing).pace(pace).engines(engines);
     let mut replay = replay
         .seed(args.simulation.seed.unwrap_or(0))
@@ -73,6 +74,8 @@ pub(super) fn run(args: Args, console: &mut Console) -> Result {
     let warnings = Vec::from_iter(log.warnings().into_iter().chain(own_warnings));
     let summary = files.conclude(outcome, |report, _| report.with_warnings(warnings.clone()))?;
     warnings.iter().for_each(console::warn);
+    let end = Time::from_micros(summary.duration_us.round() as u64);
+    args.recording.warn_of_times_after(end);
 
     let totals = totals(summary.sent, summary.duration_us, summary.bus_load);
     let (received, errors) = (summary.received, summary.errors);

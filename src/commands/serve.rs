@@ -1,30 +1,24 @@
 //! `canforge serve`
 
 use std::net::{Ipv4Addr, SocketAddr};
-use std::path::{Path, PathBuf};
 
 use canforge::serve::{Link, Notice, Pacer, Protocol, Server, Tunnel};
 use canforge::sim::network::Medium;
 use canforge::sim::scenario::Scenario;
 use canforge::sim::{Engines, Time};
 
-use super::sim::examples::Example;
 use super::sim::{simulate_with, summary};
 use crate::console::{self, Console};
 use crate::failure::Result;
 use crate::interrupt;
-use crate::options::Simulation;
+use crate::options::{ScenarioInput, Simulation};
 use crate::recording::Recording;
 
 /// Run a scenario in real time, for python-can and other socketcand or slcan clients
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    /// The scenario, a TOML file; - is standard input
-    #[arg(required_unless_present = "example")]
-    scenario: Option<PathBuf>,
-    /// Take a built-in scenario in its place
-    #[arg(long, value_name = "NAME", conflicts_with = "scenario")]
-    example: Option<Example>,
+    #[command(flatten)]
+    input: ScenarioInput,
     /// Where socketcand clients connect: a port on loopback, or IP:PORT; port 0 takes a free one
     #[arg(long, value_name = "ADDRESS", default_value = "29536", value_parser = parse_address)]
     socketcand: SocketAddr,
@@ -49,12 +43,9 @@ pub(crate) struct Args {
     simulation: Simulation,
 }
 
-pub(super) fn run(args: Args, console: &mut Console) -> Result {
-    let input = args.scenario.as_deref();
-    let mut scenario = match args.example {
-        Some(example) => example.scenario()?,
-        None => Scenario::open(input.unwrap_or(Path::new("-")))?,
-    };
+pub(super) fn run(args: Args, console: &Console) -> Result {
+    let mut scenario = args.input.open()?;
+    let inputs = args.input.files(&scenario);
     scenario.duration = args.duration.unwrap_or(Scenario::MAX_DURATION);
     scenario.seed = args.simulation.seed.unwrap_or(scenario.seed);
     let engines = Engines::new(args.simulation.engine);
@@ -75,22 +66,29 @@ pub(super) fn run(args: Args, console: &mut Console) -> Result {
     let socketcand = server.listen(Protocol::Socketcand, args.socketcand)?;
     let slcan = server.listen(Protocol::Slcan, args.slcan)?;
     let pacer = Pacer::new().speed(args.speed).stop_on(interrupt::flag());
-    let result = simulate_with(&scenario, input, engines, &args.recording, console, |run| {
-        console::note(format_args!(
-            "socketcand on {socketcand}, slcan on {slcan}; Ctrl-C stops"
-        ));
-        if !(socketcand.ip().is_loopback() && slcan.ip().is_loopback()) {
-            console::warn(
-                "neither protocol has a password: whoever reaches the port can use the bus",
-            );
-        }
-        let mut links: Vec<&mut dyn Link> = vec![&mut server];
-        links.extend(tunnels.iter_mut().map(|tunnel| tunnel as &mut dyn Link));
-        pacer.run(run, &mut links, |notice| match notice {
-            Notice::News(text) => console::note(text),
-            notice => console::warn(notice),
-        })
-    })?;
+    let result = simulate_with(
+        &scenario,
+        &inputs,
+        engines,
+        &args.recording,
+        console,
+        |run| {
+            console::note(format_args!(
+                "socketcand on {socketcand}, slcan on {slcan}; Ctrl-C stops"
+            ));
+            if !(socketcand.ip().is_loopback() && slcan.ip().is_loopback()) {
+                console::warn(
+                    "neither protocol has a password: whoever reaches the port can use the bus",
+                );
+            }
+            let mut links: Vec<&mut dyn Link> = vec![&mut server];
+            links.extend(tunnels.iter_mut().map(|tunnel| tunnel as &mut dyn Link));
+            pacer.run(run, &mut links, |notice| match notice {
+                Notice::News(text) => console::note(text),
+                notice => console::warn(notice),
+            })
+        },
+    )?;
     args.recording
         .print(console, summary::text(&result, engines), &result)
 }

@@ -6,9 +6,9 @@ use canforge::export::Resources;
 use canforge::synth::{Area, SpeedReport};
 use serde_json::{Value, json};
 
-use super::design::{Choice, Design};
 use crate::console::{self, Console, Table};
 use crate::failure::Result;
+use crate::options::design::{Choice, Design};
 
 /// Estimate the controller's area with Yosys, and its clock with nextpnr
 #[derive(clap::Args)]
@@ -25,7 +25,7 @@ type Figures = [i64; 4];
 
 const KEYS: [&str; 4] = ["luts", "flip_flops", "lut_ram", "block_ram"];
 
-pub(super) fn run(args: Args, console: &mut Console) -> Result {
+pub(super) fn run(args: Args, console: &Console) -> Result {
     let choice = args.design.choice()?;
     let resources = match &choice {
         Choice::Board(board) => board.measure_area()?,

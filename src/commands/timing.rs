@@ -3,6 +3,7 @@
 use std::fmt;
 
 use canforge::formats::parse_rate;
+use canforge::sim::Time;
 use canforge::stack::{BitTiming, Phase, Segments, si};
 use serde_json::{Value, json};
 
@@ -18,12 +19,12 @@ pub(crate) struct Args {
     clock: u32,
     #[command(flatten)]
     rates: Rates,
-    /// Twice the longest delay from one node's can_tx to another's can_rx, in nanoseconds
-    #[arg(long, value_name = "NS", default_value_t = 0)]
+    /// Twice the longest delay from one node's can_tx to another's can_rx, as 300, 300ns or 1.2us
+    #[arg(long, value_name = "NS", default_value_t = 0, value_parser = parse_nanos)]
     round_trip: u32,
 }
 
-pub(super) fn run(args: Args, console: &mut Console) -> Result {
+pub(super) fn run(args: Args, console: &Console) -> Result {
     let timing = args.rates.request(args.clock).solve()?;
     let tolerance = timing.tolerance_ppm(args.round_trip);
     if tolerance == 0 {
@@ -60,6 +61,15 @@ pub(super) fn run(args: Args, console: &mut Console) -> Result {
         });
     }
     console.print(text, &json)
+}
+
+fn parse_nanos(text: &str) -> std::result::Result<u32, &'static str> {
+    let with_unit = || {
+        let picos = text.parse::<Time>().ok()?.as_picos();
+        picos.div_ceil(1000).try_into().ok()
+    };
+    let nanos = text.parse().ok().or_else(with_unit);
+    nanos.ok_or("write whole nanoseconds, or a time of up to 4s with its unit, as 300ns")
 }
 
 fn phases(timing: &BitTiming) -> impl Iterator<Item = (Phase, f64, Segments)> {

@@ -1,17 +1,15 @@
 //! `canforge verilog`
 
-use std::io::Write;
-use std::num::ParseIntError;
 use std::path::PathBuf;
 
 use canforge::export::Export;
-use canforge::formats::{Error, OutputFile};
+use canforge::formats::OutputFile;
 use serde_json::json;
 
-use super::create_folder;
-use super::design::{Choice, Design};
 use crate::console::{Console, Table};
 use crate::failure::Result;
+use crate::files::{OutputFolder, fill};
+use crate::options::design::{Choice, Design};
 
 /// Write a core as Verilog-2001 with its C header, SVD file and FuseSoC core, or a board design
 #[derive(clap::Args)]
@@ -29,7 +27,7 @@ pub(crate) struct Args {
     out: PathBuf,
 }
 
-pub(super) fn run(args: Args, console: &mut Console) -> Result {
+pub(super) fn run(args: Args, console: &Console) -> Result {
     let mut choice = args.design.choice()?;
     let files = match &mut choice {
         Choice::Board(board) => board.files(),
@@ -42,15 +40,13 @@ pub(super) fn run(args: Args, console: &mut Console) -> Result {
             export.files()
         }
     };
-    create_folder(&args.out)?;
-    let mut table = Table::new(&["wrote", "holding"]);
+    let folder = OutputFolder::create(&args.out)?;
+    let mut table = Table::new(&["wrote", "which holds"]);
     let (mut outputs, mut paths) = (Vec::new(), Vec::new());
     for file in files {
-        let path = args.out.join(&file.name);
+        let path = folder.join(&file.name);
         let mut output = OutputFile::create(&path)?;
-        let written = output.write_all(file.text.as_bytes());
-        let written = written.and_then(|()| output.flush());
-        written.map_err(|error| Error::io("write", &path, &error))?;
+        fill(&mut output, &file.text)?;
         table.row(&[&path.display(), &file.purpose]);
         paths.push(path.display().to_string());
         outputs.push(output);
@@ -64,10 +60,11 @@ pub(super) fn run(args: Args, console: &mut Console) -> Result {
     )
 }
 
-fn parse_address(text: &str) -> std::result::Result<u32, ParseIntError> {
+fn parse_address(text: &str) -> std::result::Result<u32, &'static str> {
     let text = text.to_ascii_lowercase().replace('_', "");
-    match text.strip_prefix("0x") {
+    let address = match text.strip_prefix("0x") {
         Some(digits) => u32::from_str_radix(digits, 16),
         None => text.parse(),
-    }
+    };
+    address.map_err(|_| "write an address of 32 bits, as 0x40000000")
 }

@@ -14,7 +14,7 @@ use serde::Serialize;
 
 use crate::failure::Result;
 pub(crate) use progress::Progress;
-pub(crate) use table::Table;
+pub(crate) use table::{Table, percent};
 
 /// Prints results in the form that the user chose.
 pub(crate) struct Console {
@@ -31,7 +31,18 @@ impl Console {
         self.json
     }
 
+    /// Refuses `--json` beside a file that goes to standard output.
+    pub(crate) fn check_room(&self, file_takes_stdout: bool) -> Result {
+        if self.json && file_takes_stdout {
+            let error = Error::new("--json and a file cannot share standard output");
+            return Err(error.with_help("name a file in place of -").into());
+        }
+        Ok(())
+    }
+
     /// Prints a command's result: `text`, which ends its last line, or else `json` with `--json`.
+    ///
+    /// A closed pipe is no failure, so that a check still decides the exit code.
     pub(crate) fn print(&self, text: impl Display, json: &impl Serialize) -> Result {
         let mut out = BufWriter::new(io::stdout().lock());
         let written = if self.json {
@@ -40,7 +51,12 @@ impl Console {
         } else {
             write!(out, "{text}")
         };
-        Ok(written.and_then(|()| out.flush()).map_err(stdout_error)?)
+        match written.and_then(|()| out.flush()) {
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+                Err(stdout_error(error).into())
+            }
+            _ => Ok(()),
+        }
     }
 }
 

@@ -28,6 +28,10 @@ impl Table {
         self.rows.push(texts.collect());
     }
 
+    pub(crate) fn has_rows(&self) -> bool {
+        self.rows.len() > 1
+    }
+
     /// The same, less the columns that no row fills.
     pub(crate) fn without_empty_columns(mut self) -> Self {
         for column in (0..self.aligned_right.len()).rev() {
@@ -40,6 +44,11 @@ impl Table {
         }
         self
     }
+}
+
+/// A share from 0 to 1, as "9.6%".
+pub(crate) fn percent(share: f64) -> String {
+    format!("{:.1}%", 100.0 * share)
 }
 
 impl Display for Table {

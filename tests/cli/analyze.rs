@@ -34,6 +34,30 @@ fn errors_can_leave_a_message_unbounded_which_fails_only_a_check() {
     assert_eq!(json["messages"][0]["wcrt_us"], 3248.0);
     assert!(json["messages"][2]["wcrt_us"].is_null());
     assert_eq!(folder.run(&format!("{command} --check")).code, Some(1));
+
+    let (reader, closed) = std::io::pipe().unwrap();
+    drop(reader);
+    let mut unread = folder.command(&format!("{command} --check"));
+    assert_eq!(
+        unread.stdout(closed).output().unwrap().status.code(),
+        Some(1)
+    );
+}
+
+#[test]
+fn a_slip_in_a_rate_is_caught() {
+    let folder = Folder::new();
+    folder.write("set.csv", THREE);
+    assert_says(
+        &folder.succeed("analyze set.csv --bitrate 125").stderr,
+        &["written 125k"],
+    );
+    for command in ["analyze set.csv", "study masks"] {
+        folder.refuse(
+            &format!("{command} --bitrate 1M --data-bitrate 500k"),
+            &["below the nominal"],
+        );
+    }
 }
 
 #[test]

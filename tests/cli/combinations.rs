@@ -97,6 +97,13 @@ fn the_mask_table_is_an_input_like_the_scenario() {
 #[test]
 fn a_report_time_beyond_the_run_gets_a_warning() {
     let folder = scenario("", &[&sender("123#11"), "{ name = 'r' }"]);
-    let run = folder.succeed("sim bus.toml --report bus.html --report-at 10s");
-    assert_says(&run.stderr, &["shows nothing"]);
+    folder.write("in.log", "(0.1) can0 123#11\n");
+    for command in [
+        "sim bus.toml",
+        "campaign bus.toml --flip 1:sof",
+        "replay in.log --bitrate 1M",
+    ] {
+        let run = folder.succeed(&format!("{command} --report bus.html --report-at 10s"));
+        assert_says(&run.stderr, &["shows nothing"]);
+    }
 }

@@ -4,7 +4,7 @@ use canforge::engine::EngineKind;
 use canforge::model::wire;
 use canforge::stack::Field;
 
-use crate::support::{Folder, assert_says, corpus};
+use crate::support::{Folder, assert_says, corpus, frames_of};
 
 /// A capture in the making. Times are in nanoseconds.
 struct Trace {
@@ -73,12 +73,6 @@ impl Trace {
         );
         folder
     }
-}
-
-fn frames_of(log: &str) -> Vec<&str> {
-    log.lines()
-        .map(|line| line.rsplit(' ').next().unwrap())
-        .collect()
 }
 
 const EVERY_KIND: [&str; 7] = [

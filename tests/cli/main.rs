@@ -1,4 +1,4 @@
-//! The `canforge` command, run as a user runs it. One file for each command.
+//! The `canforge` command, run as a user runs it. One file for each command, or for what several share.
 
 mod analyze;
 mod campaign;
@@ -7,16 +7,17 @@ mod conformance;
 mod convert;
 mod decode;
 mod events;
+mod files;
 mod init;
 mod ip;
 mod manual;
 mod mask;
 mod mrmc;
+mod pubsub;
 mod recording;
 mod replay;
 mod serve;
 mod sim;
-mod study_pubsub;
 mod support;
 mod synth;
 mod timing;

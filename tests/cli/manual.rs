@@ -5,15 +5,19 @@ use std::path::{Path, PathBuf};
 
 use crate::support::Folder;
 
-/// These take minutes or never end, and have tests of their own. Here only their options are checked.
-const SLOW: [&str; 6] = [
-    "campaign",
-    "conformance",
-    "merge",
+/// Commands that start so take long or never end, and have tests of their own. Here only their options are checked.
+const SLOW: [&str; 7] = [
+    "conformance --quick",
     "serve",
-    "study",
+    "study events",
+    "study ip",
+    "study mrmc",
+    "study pubsub",
     "synth",
 ];
+
+/// Transcripts that cannot be repeated here: one shows a trace of the corpus, and one never ends.
+const NO_REPLAY: [&str; 2] = ["decode", "serve"];
 
 const DBC: &str = "\
 VERSION \"\"
@@ -36,18 +40,24 @@ fn pages() -> Vec<(PathBuf, String)> {
         .collect()
 }
 
+/// The page's code blocks in this language.
+fn blocks<'a>(page: &'a str, language: &str) -> Vec<&'a str> {
+    let fenced = page.split("```").skip(1).step_by(2);
+    let blocks = fenced.filter_map(|block| block.strip_prefix(language)?.strip_prefix('\n'));
+    blocks.collect()
+}
+
 /// The arguments of each `canforge` line in the page's `sh` blocks.
 fn commands(page: &str) -> Vec<&str> {
-    let blocks = page
-        .split("```sh\n")
-        .skip(1)
-        .map(|rest| rest.split("```").next().unwrap());
-    let lines = blocks
-        .flat_map(str::lines)
-        .filter_map(|line| line.strip_prefix("canforge "));
+    let lines = blocks(page, "sh").into_iter().flat_map(str::lines);
+    let lines = lines.filter_map(|line| line.strip_prefix("canforge "));
     lines
         .map(|line| line.split(" #").next().unwrap().trim())
         .collect()
+}
+
+fn is_slow(line: &str) -> bool {
+    line == "conformance" || SLOW.iter().any(|slow| line.starts_with(slow))
 }
 
 /// A folder with the files that the manual takes its reader to have.
@@ -72,7 +82,7 @@ fn users_folder() -> Folder {
 }
 
 #[test]
-#[ignore = "takes half a minute"]
+#[ignore = "takes some seconds"]
 fn every_command_in_the_manual_works() {
     let mut count = 0;
     for (_, page) in pages()
@@ -83,7 +93,7 @@ fn every_command_in_the_manual_works() {
         for line in commands(page) {
             count += 1;
             match line.split_once(" > ") {
-                _ if SLOW.iter().any(|slow| line.starts_with(slow)) => {
+                _ if is_slow(line) => {
                     folder.succeed(&format!("{line} --help"));
                 }
                 Some((arguments, file)) => folder.write(file, folder.succeed(arguments).stdout),
@@ -92,6 +102,30 @@ fn every_command_in_the_manual_works() {
         }
     }
     assert!(count > 30, "only {count} commands were found");
+}
+
+#[test]
+#[ignore = "runs a whole campaign"]
+fn every_transcript_in_the_manual_is_what_its_command_prints() {
+    let mut count = 0;
+    for (path, page) in pages() {
+        for block in blocks(&page, "console") {
+            let (line, shown) = block.split_once('\n').unwrap();
+            let Some(line) = line.strip_prefix("$ canforge ") else {
+                continue;
+            };
+            if !NO_REPLAY.iter().any(|start| line.starts_with(start)) {
+                assert_eq!(
+                    Folder::new().succeed(line).stdout,
+                    shown,
+                    "{}",
+                    path.display()
+                );
+                count += 1;
+            }
+        }
+    }
+    assert!(count >= 4, "only {count} transcripts were found");
 }
 
 #[test]

@@ -3,8 +3,8 @@
 use std::fs;
 
 use canforge::analysis::wire::Wire;
+use canforge::engine::EngineKind;
 use canforge::formats::{Capture, LogReader};
-use canforge::sim::engine::EngineKind;
 use canforge::stack::Frame;
 use canforge::study::masks::{drone_log, inject};
 use serde_json::json;
@@ -207,9 +207,10 @@ fn what_cannot_be_trained_or_written_is_refused() {
     folder.refuse("mask train in.log -o m.py", &[".toml, .h or .rs"]);
     folder.refuse(
         "mask train in.log --to c -o in.log",
-        &["would replace in.log"],
+        &["--out and the input are both in.log"],
     );
     folder.refuse("mask ids 123 --length 12", &["--fd"]);
+    folder.refuse("mask ids 0X123 --length 65", &["65 is not in 0..=64"]);
 }
 
 /// 0x0F8 to 0x107 hold five equal bits, and 0x108 makes five with RTR and IDE.

@@ -3,7 +3,7 @@
 use std::fs;
 use std::process::Command;
 
-use crate::support::{Folder, assert_says, corpus, run_tool};
+use crate::support::{Folder, assert_says, corpus, frames_of, run_tool};
 
 const NMEA: &str = "logs/nmea2000_fuel_flow_gps_full.log";
 
@@ -17,12 +17,6 @@ const MIXED: &str = "\
 (1700009000.500000) can0 000#
 (1700000000.000000) can0 555#55
 ";
-
-fn frames(log: &str) -> Vec<&str> {
-    log.lines()
-        .map(|line| line.split(' ').nth(2).unwrap())
-        .collect()
-}
 
 fn seconds(log: &str) -> Vec<f64> {
     log.lines()
@@ -38,12 +32,12 @@ fn frames_arrive_unchanged_in_order_and_at_their_times() {
     let run = folder.succeed(&format!("{replay} --check"));
     assert_says(&run.stdout, &["7 received unchanged, 0 bus errors"]);
     let log = folder.read("out.log");
-    assert_eq!(frames(&log), frames(MIXED));
+    assert_eq!(frames_of(&log), frames_of(MIXED));
     let times = seconds(&log);
     assert!((times[5] - times[0] - 9000.5).abs() < 3e-6, "{log}");
 
     let json = folder.json(&format!("{replay} --back-to-back --limit 6"));
-    assert_eq!(frames(&folder.read("out.log")), frames(MIXED)[..6]);
+    assert_eq!(frames_of(&folder.read("out.log")), frames_of(MIXED)[..6]);
     assert!(json["bus_load"].as_f64().unwrap() > 0.85, "{json}");
 }
 
@@ -85,7 +79,7 @@ fn a_last_line_that_is_cut_short_is_left_out_with_a_warning() {
     folder.write("in.log", "(0.1) can0 123#1122\n(0.2) can0 123#11");
     let run = folder.succeed("replay in.log --bitrate 500k --log -");
     assert_says(&run.stderr, &["warning: in.log:2 is cut short"]);
-    assert_eq!(frames(&run.stdout), ["123#1122"]);
+    assert_eq!(frames_of(&run.stdout), ["123#1122"]);
 }
 
 #[test]
@@ -98,7 +92,7 @@ fn every_frame_of_the_nmea_log_is_delivered() {
         [&json["sent"], &json["received"], &json["errors"]],
         [19_473, 19_473, 0]
     );
-    assert!(frames(&folder.read("out.log")) == frames(&log));
+    assert!(frames_of(&folder.read("out.log")) == frames_of(&log));
 }
 
 #[test]
@@ -125,5 +119,5 @@ fn sigrok_reads_the_first_200_nmea_frames_from_the_waveform() {
             false => *decoded.last_mut().unwrap() += &format!("{number:02X}"),
         }
     }
-    assert_eq!(decoded, frames(&log)[..200]);
+    assert_eq!(decoded, frames_of(&log)[..200]);
 }

@@ -108,6 +108,29 @@ fn bad_scenarios_name_their_cause_and_leave_no_file() {
 }
 
 #[test]
+fn options_that_would_do_nothing_are_refused() {
+    let folder = Folder::new();
+    for (arguments, words) in [
+        (
+            "--example two-nodes --sample-point 80",
+            "cannot be used with",
+        ),
+        (
+            "--example two-nodes --default-period 1s",
+            "cannot be used with",
+        ),
+        (
+            "--example two-nodes --show --duration 1s",
+            "cannot be used with",
+        ),
+        ("set.csv --data-bitrate 2M", "--bitrate <RATE>"),
+        ("two-nodes", "--example two-nodes"),
+    ] {
+        folder.refuse(&format!("sim {arguments}"), &[words]);
+    }
+}
+
+#[test]
 fn outputs_that_cannot_be_are_refused() {
     let folder = Folder::new();
     folder.write("bus.toml", TWO_NODES);

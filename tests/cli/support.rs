@@ -103,6 +103,12 @@ pub(crate) fn corpus(name: &str) -> PathBuf {
     path
 }
 
+/// The frames of a candump log, without their times and channels.
+pub(crate) fn frames_of(log: &str) -> Vec<&str> {
+    let frames = log.lines().map(|line| line.rsplit(' ').next().unwrap());
+    frames.collect()
+}
+
 /// Runs an outside tool that must succeed, and returns what it printed on both streams.
 #[track_caller]
 pub(crate) fn run_tool(command: &mut Command) -> String {
@@ -111,6 +117,11 @@ pub(crate) fn run_tool(command: &mut Command) -> String {
     let text = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
     assert!(output.status.success(), "{command:?} failed:\n{text}");
     text
+}
+
+#[cfg(unix)]
+pub(crate) fn signal(child: &std::process::Child, name: &str) {
+    run_tool(Command::new("sh").args(["-c", &format!("kill -{name} {}", child.id())]));
 }
 
 #[track_caller]

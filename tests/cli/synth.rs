@@ -6,18 +6,14 @@ use crate::support::{Folder, assert_says};
 
 const KEYS: [&str; 4] = ["luts", "flip_flops", "lut_ram", "block_ram"];
 
-/// The committed figures for `preset`: its row in the table of the manual.
-fn committed(preset: Preset) -> Vec<u64> {
+const RESOURCES: &str = include_str!("../../docs/resources.md");
+
+/// The cells after the name, in the page's first row for `preset`.
+fn row(page: &str, preset: Preset) -> Vec<&str> {
     let start = format!("| `{preset}` |");
-    let mut rows = include_str!("../../docs/resources.md").lines();
-    let row = rows.find_map(|row| row.strip_prefix(&start));
-    let cells = row
-        .expect("docs/resources.md has a row for each preset")
-        .split('|');
-    cells
-        .take(KEYS.len())
-        .map(|cell| cell.trim().parse().unwrap())
-        .collect()
+    let row = page.lines().find_map(|row| row.strip_prefix(&start));
+    let cells = row.expect("each preset has a row").split('|');
+    cells.map(str::trim).collect()
 }
 
 #[test]
@@ -29,8 +25,8 @@ fn no_preset_has_a_latch_or_has_grown_past_its_committed_figures() {
             let is_latch_or_unmapped = kind.starts_with("LD") || kind.starts_with('$');
             assert!(!is_latch_or_unmapped, "{preset} has a cell {kind}");
         }
-        for (key, most) in KEYS.into_iter().zip(committed(preset)) {
-            let figure = json[key].as_u64().unwrap();
+        for (key, most) in KEYS.into_iter().zip(row(RESOURCES, preset)) {
+            let (figure, most) = (json[key].as_u64().unwrap(), most.parse::<u64>().unwrap());
             assert!(
                 figure <= most,
                 "{preset} has {figure} {key} with {}, and docs/resources.md says {most}",
@@ -43,17 +39,42 @@ fn no_preset_has_a_latch_or_has_grown_past_its_committed_figures() {
     }
 }
 
+fn assert_fits_the_xc6slx9(board: Board) {
+    let json = Folder::new().json(&format!("synth --board {board}"));
+    let [luts, flip_flops, lut_ram, block_ram] = KEYS.map(|key| json[key].as_u64().unwrap());
+    println!(
+        "{board}: {luts} LUTs, {flip_flops} flip-flops, {lut_ram} LUT RAM, {block_ram} block RAM"
+    );
+    assert!(luts > 1000 && luts + lut_ram <= 5720 && lut_ram <= 1440);
+    assert!(flip_flops <= 11_440 && block_ram <= 32);
+}
+
 #[test]
-#[ignore = "needs Yosys, and takes two minutes"]
-fn both_board_designs_fit_the_xc6slx9() {
-    for board in Board::ALL {
-        let json = Folder::new().json(&format!("synth --board {board}"));
-        let [luts, flip_flops, lut_ram, block_ram] = KEYS.map(|key| json[key].as_u64().unwrap());
-        println!(
-            "{board}: {luts} LUTs, {flip_flops} flip-flops, {lut_ram} LUT RAM, {block_ram} block RAM"
+#[ignore = "needs Yosys, and takes over a minute"]
+fn the_test_bed_fits_the_xc6slx9() {
+    assert_fits_the_xc6slx9(Board::MojoV3TestBed);
+}
+
+/// The other tests bound both its parts: `full`, at under half the FPGA, and the bridge, which the test bed has too.
+#[test]
+#[ignore = "needs Yosys"]
+fn on_demand_the_board_with_one_core_fits_the_xc6slx9() {
+    assert_fits_the_xc6slx9(Board::MojoV3);
+}
+
+#[test]
+fn the_readme_has_the_figures_of_the_manual() {
+    for &preset in Preset::ALL {
+        let (readme, manual) = (
+            row(include_str!("../../README.md"), preset),
+            row(RESOURCES, preset),
         );
-        assert!(luts > 1000 && luts + lut_ram <= 5720 && lut_ram <= 1440);
-        assert!(flip_flops <= 11_440 && block_ram <= 32);
+        let mhz = manual[4].parse::<f64>().unwrap().round().to_string();
+        assert_eq!(
+            readme[1..4],
+            [manual[0], manual[1], &mhz],
+            "{preset} in README.md"
+        );
     }
 }
 

@@ -16,8 +16,13 @@ fn the_table_and_the_json_give_the_same_setting() {
 
 #[test]
 fn a_bus_too_long_for_its_bit_rate_gets_a_warning() {
-    let run = Folder::new().succeed("timing --clock 40M --bitrate 1M --round-trip 900");
-    assert_says(&run.stderr, &["warning: ", "round trip"]);
+    for time in ["900", "900ns", "0.9us"] {
+        let run = Folder::new().succeed(&format!(
+            "timing --clock 40M --bitrate 1M --round-trip {time}"
+        ));
+        assert_says(&run.stderr, &["warning: ", "round trip"]);
+        assert_says(&run.stdout, &["900 ns"]);
+    }
 }
 
 #[test]

@@ -4,14 +4,13 @@ pub(super) mod report;
 
 use std::path::{Path, PathBuf};
 
-use canforge::sim::scenario::Scenario;
 use canforge::sim::{Engines, Run, Time};
 use canforge::study::campaign::{Campaign, Faults, Flip, Pattern, Reference, Shard};
 
-use super::sim::examples::Example;
 use crate::console::{self, Console, Progress};
 use crate::failure::Result;
-use crate::options::Simulation;
+use crate::options::examples::Example;
+use crate::options::{ScenarioInput, Simulation};
 use crate::recording::Recording;
 use report::Destination;
 
@@ -25,6 +24,7 @@ const ALONE: &str = "One run alone";
 /// whole bus, and 1:data.3s is the stuff bit before data bit 3.
 #[derive(clap::Args)]
 #[command(
+    mut_arg("example", |arg| arg.value_parser(Example::parser(&["pubsub"]))),
     mut_arg("vcd", |arg| arg.requires("flip").conflicts_with("Sweep").help_heading(ALONE)),
     mut_arg("vcd_signals", |arg| arg.help_heading(ALONE)),
     mut_arg("log", |arg| arg.requires("flip").conflicts_with("Sweep").help_heading(ALONE)),
@@ -33,12 +33,8 @@ const ALONE: &str = "One run alone";
     after_help = "To try it: canforge campaign --example half-load --field eof"
 )]
 pub(crate) struct Args {
-    /// The scenario, a TOML file; - is standard input
-    #[arg(required_unless_present = "example")]
-    scenario: Option<PathBuf>,
-    /// Take a built-in scenario in its place
-    #[arg(long, value_name = "NAME", conflicts_with = "scenario")]
-    example: Option<Example>,
+    #[command(flatten)]
+    input: ScenarioInput,
     /// How long to run, as 10ms [default: the scenario's]
     #[arg(long, value_name = "TIME")]
     duration: Option<Time>,
@@ -108,12 +104,9 @@ impl Sweep {
     }
 }
 
-pub(super) fn run(args: Args, console: &mut Console) -> Result {
-    let input = args.scenario.as_deref();
-    let mut scenario = match args.example {
-        Some(example) => example.scenario()?,
-        None => Scenario::open(input.unwrap_or(Path::new("-")))?,
-    };
+pub(super) fn run(args: Args, console: &Console) -> Result {
+    let mut scenario = args.input.open()?;
+    let inputs = args.input.files(&scenario);
     scenario.duration = args.duration.unwrap_or(scenario.duration);
     scenario.seed = args.simulation.seed.unwrap_or(scenario.seed);
     let record = || {
@@ -123,9 +116,8 @@ pub(super) fn run(args: Args, console: &mut Console) -> Result {
 
     if !args.flip.is_empty() {
         let engines = Engines::new(args.simulation.engine);
-        let mut files = args
-            .recording
-            .create_for(&scenario, input, engines, console)?;
+        let mut files = args.recording.create(&inputs, engines, console)?;
+        args.recording.warn_of_times_after(scenario.duration);
         let (reference, mut run) = (record()?, Run::new(&scenario, engines)?);
         let started = files.attach(&mut run, args.recording.vcd_signals);
         let outcome = started.and_then(|()| reference.replay(&args.flip, run));
@@ -137,7 +129,7 @@ pub(super) fn run(args: Args, console: &mut Console) -> Result {
 
     let (shard, from_reset) = (args.sweep.shard, args.sweep.from_reset);
     let out = args.sweep.out.as_deref().or(shard.map(|_| Path::new("-")));
-    let destination = Destination::create(out, input)?;
+    let destination = Destination::create(out, &inputs)?;
     let reference = record()?;
     let campaign = Campaign::new(&reference, &args.sweep.faults())?.shortcuts(!from_reset);
     let progress = Progress::new("flipping");

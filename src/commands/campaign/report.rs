@@ -8,7 +8,7 @@ use canforge::study::campaign::{Counts, Flip, Outcome, Results, Shard, Summary, 
 
 use crate::console::{Console, Table};
 use crate::failure::Result;
-use crate::recording::same_file;
+use crate::files::Inputs;
 
 const MOST_FINDINGS: usize = 20;
 
@@ -17,15 +17,8 @@ pub(crate) struct Destination(Option<OutputFile>);
 
 impl Destination {
     /// Starts the file before the work, unless it would take the place of one of `inputs`.
-    pub(crate) fn create<'a>(
-        out: Option<&Path>,
-        inputs: impl IntoIterator<Item = &'a Path>,
-    ) -> Result<Self> {
-        let mut inputs = inputs.into_iter().filter(|&input| input != "-");
-        if let Some(out) = out.filter(|out| inputs.any(|input| same_file(out, input))) {
-            let error = Error::new(format!("--out and an input are both {}", out.display()));
-            return Err(error.with_help("choose another name").into());
-        }
+    pub(crate) fn create(out: Option<&Path>, inputs: &Inputs) -> Result<Self> {
+        inputs.protect_from(out.map(|out| ("--out", out)).as_slice())?;
         Ok(Self(out.map(OutputFile::create).transpose()?))
     }
 

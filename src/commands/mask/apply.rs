@@ -2,13 +2,14 @@
 
 use std::path::PathBuf;
 
-use canforge::formats::{Error, LogFile, OutputFile};
+use canforge::formats::{LogFile, OutputFile};
 use canforge::sim::scenario::MaskTable;
 use canforge::study::masks::apply;
 
-use super::{note_left_out, protect};
+use super::note_left_out;
 use crate::console::{self, Console};
 use crate::failure::Result;
+use crate::files::Inputs;
 use crate::options::LogInput;
 
 /// Mask a log, or unmask one: the operation is the same
@@ -24,14 +25,11 @@ pub(super) struct Args {
     out: PathBuf,
 }
 
-pub(super) fn run(args: Args, console: &mut Console) -> Result {
+pub(super) fn run(args: Args, console: &Console) -> Result {
     let to_stdout = OutputFile::is_stdout(&args.out);
-    if to_stdout && console.wants_json() {
-        let error = Error::new("the log and the JSON summary cannot both go to standard output");
-        return Err(error.with_help("name a file for the log with -o").into());
-    }
-    protect(&args.log.input, &args.out)?;
-    protect(&args.table, &args.out)?;
+    console.check_room(to_stdout)?;
+    let inputs = Inputs::of(&args.log.input).and("the mask table", [&args.table]);
+    inputs.protect_from(&[("--out", &args.out)])?;
     let table = MaskTable::open(&args.table)?;
     let mut log = args.log.open()?;
     let mut file = LogFile::create(&args.out)?;

@@ -3,6 +3,7 @@
 use canforge::analysis::masks::quiet_identifiers;
 use canforge::formats::{Error, id_text};
 use canforge::stack::{Frame, FrameError, Id};
+use clap::value_parser;
 use serde_json::json;
 
 use crate::console::{self, Console};
@@ -15,7 +16,7 @@ pub(super) struct Args {
     #[arg(value_parser = parse_id)]
     id: Id,
     /// The bytes in the payload
-    #[arg(long, value_name = "BYTES", default_value_t = 8)]
+    #[arg(long, value_name = "BYTES", default_value_t = 8, value_parser = value_parser!(u8).range(0..=64))]
     length: u8,
     /// The frames are FD frames
     #[arg(long)]
@@ -24,16 +25,17 @@ pub(super) struct Args {
     #[arg(long)]
     brs: bool,
     /// How many to list
-    #[arg(long, value_name = "N", default_value_t = 8)]
+    #[arg(long, value_name = "N", default_value_t = 8, value_parser = value_parser!(u16).range(1..))]
     count: u16,
 }
 
 fn parse_id(text: &str) -> std::result::Result<Id, FrameError> {
-    let digits = text.strip_prefix("0x").unwrap_or(text);
+    let text = text.to_ascii_lowercase();
+    let digits = text.strip_prefix("0x").unwrap_or(&text);
     Ok(format!("{digits}#").parse::<Frame>()?.id())
 }
 
-pub(super) fn run(args: Args, console: &mut Console) -> Result {
+pub(super) fn run(args: Args, console: &Console) -> Result {
     let data = vec![0; args.length.into()];
     let like = match args.fd || args.brs {
         true => Frame::fd(args.id, &data, args.brs).map_err(Error::from)?,

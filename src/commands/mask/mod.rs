@@ -4,14 +4,10 @@ mod apply;
 mod ids;
 mod train;
 
-use std::path::Path;
-
-use canforge::formats::{Error, OutputFile};
 use canforge::study::masks::LeftOut;
 
 use crate::console::{self, Console, Table};
 use crate::failure::Result;
-use crate::recording::same_file;
 
 /// Train and apply XOR masks that keep stuff bits out of frames
 #[derive(clap::Args)]
@@ -27,7 +23,7 @@ enum Action {
     Ids(ids::Args),
 }
 
-pub(super) fn run(args: Args, console: &mut Console) -> Result {
+pub(super) fn run(args: Args, console: &Console) -> Result {
     match args.action {
         Action::Train(args) => train::run(args, console),
         Action::Apply(args) => apply::run(args, console),
@@ -50,13 +46,4 @@ pub(super) fn note_left_out(reason: &str, left_out: &[LeftOut]) {
         more => format!("  and {more} more, which --json lists"),
     };
     console::note(format_args!("{reason}:\n{table}{more}"));
-}
-
-/// Refuses an output that would take the place of `input`.
-fn protect(input: &Path, out: &Path) -> Result {
-    if !OutputFile::is_stdout(out) && same_file(input, out) {
-        let error = Error::new(format!("the output would replace {}", input.display()));
-        return Err(error.with_help("choose another name").into());
-    }
-    Ok(())
 }

@@ -1,15 +1,15 @@
 //! `canforge mask train`
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use canforge::analysis::masks::{Method, Trainer};
 use canforge::formats::{Error, OutputFile};
 use canforge::study::masks::{Training, train};
 
-use super::{note_left_out, protect};
+use super::note_left_out;
 use crate::console::{self, Console, Table};
 use crate::failure::Result;
+use crate::files::{Inputs, fill};
 use crate::options::{LogInput, one_of};
 
 /// Find a mask for each identifier and length in a log
@@ -54,9 +54,9 @@ impl Language {
     }
 }
 
-pub(super) fn run(args: Args, console: &mut Console) -> Result {
+pub(super) fn run(args: Args, console: &Console) -> Result {
     let language = args.to.map_or_else(|| Language::of_path(&args.out), Ok)?;
-    protect(&args.log.input, &args.out)?;
+    Inputs::of(&args.log.input).protect_from(&[("--out", &args.out)])?;
     let to_file = !OutputFile::is_stdout(&args.out);
     let file = to_file.then(|| OutputFile::create(&args.out)).transpose()?;
     let mut log = args.log.open()?;
@@ -74,8 +74,7 @@ pub(super) fn run(args: Args, console: &mut Console) -> Result {
     let Some(mut file) = file else {
         return console.print(text, &training);
     };
-    let written = file.write_all(text.as_bytes());
-    written.map_err(|error| Error::io("write", &args.out, &error))?;
+    fill(&mut file, &text)?;
     file.commit()?;
     console.print(summary(&training, &args.out), &training)
 }

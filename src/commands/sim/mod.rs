@@ -1,11 +1,8 @@
 //! `canforge sim`
 
-pub(super) mod examples;
 mod network;
 mod pubsub;
 pub(super) mod summary;
-
-use std::path::{Path, PathBuf};
 
 use canforge::formats::{Error, Lines, MessageSet};
 use canforge::sim::scenario::Scenario;
@@ -14,25 +11,26 @@ use serde_json::json;
 
 use crate::console::{self, Console, Progress};
 use crate::failure::Result;
-use crate::options::{Rates, SetOptions, Simulation};
+use crate::files::Inputs;
+use crate::options::{Rates, ScenarioInput, SetOptions, Simulation};
 use crate::recording::Recording;
-use examples::Example;
 
 /// Run a scenario, and sum up each message and node
 #[derive(clap::Args)]
 #[command(
+    mut_arg("scenario", |arg| arg.help(
+        "The scenario: a TOML file or, with --bitrate, a DBC, a CSV of messages or a log; - is standard input"
+    )),
+    mut_arg("example", |arg| arg.conflicts_with_all(["Rates", "periods_from", "default_period", "channel"])),
     mut_arg("bitrate", |arg| arg.required(false)),
+    mut_group("Rates", |group| group.requires("bitrate")),
     after_help = "To start a scenario of your own: canforge sim --example two-nodes --show > bus.toml"
 )]
 pub(crate) struct Args {
-    /// The scenario: a TOML file or, with --bitrate, a DBC, a CSV of messages or a log; - is standard input
-    #[arg(required_unless_present = "example")]
-    scenario: Option<PathBuf>,
-    /// Take a built-in scenario in its place
-    #[arg(long, value_name = "NAME", conflicts_with_all = ["scenario", "bitrate"])]
-    example: Option<Example>,
+    #[command(flatten)]
+    input: ScenarioInput,
     /// Print the built-in scenario instead of running it
-    #[arg(long, requires = "example", conflicts_with_all = ["scenario", "vcd", "log", "report", "check", "seed"])]
+    #[arg(long, requires = "example", conflicts_with_all = ["scenario", "vcd", "log", "report", "check", "seed", "duration"])]
     show: bool,
     #[command(flatten)]
     recording: Recording,
@@ -50,35 +48,27 @@ pub(crate) struct Args {
     set: SetOptions,
 }
 
-pub(super) fn run(args: Args, console: &mut Console) -> Result {
-    let mut scenario = match args.example {
-        Some(example) if args.show => {
-            return console.print(example.text, &json!({ "toml": example.text }));
-        }
-        Some(example) => example.scenario()?,
-        None => open(&args)?,
-    };
+pub(super) fn run(args: Args, console: &Console) -> Result {
+    if let Some(example) = args.input.example.filter(|_| args.show) {
+        return console.print(example.text, &json!({ "toml": example.text }));
+    }
+    let mut scenario = open(&args)?;
+    let inputs = args.set.add_to(args.input.files(&scenario));
     scenario.duration = args.duration.unwrap_or(scenario.duration);
     scenario.seed = args.simulation.seed.unwrap_or(scenario.seed);
     let engines = Engines::new(args.simulation.engine).check(args.check);
-    let result = simulate(
-        &scenario,
-        args.scenario.as_deref(),
-        engines,
-        &args.recording,
-        console,
-    )?;
+    let result = simulate(&scenario, &inputs, engines, &args.recording, console)?;
     args.recording
         .print(console, summary::text(&result, engines), &result)
 }
 
 /// `--bitrate` says that the file is a message set, since standard input cannot be read twice.
 fn open(args: &Args) -> Result<Scenario> {
-    let path = args.scenario.as_deref().unwrap_or(Path::new("-"));
+    let path = args.input.path();
     let is_set = || Lines::open(path).is_ok_and(|mut lines| MessageSet::recognises(&mut lines));
     let (cause, help) = match &args.rates {
         None if path.is_file() && is_set() => ("a message set states no bit rate", "add --bitrate"),
-        None if !args.set.is_given() => return Ok(Scenario::open(path)?),
+        None if !args.set.is_given() => return args.input.open(),
         Some(rates) if !path.is_file() || Scenario::open(path).is_err() => {
             let set = args.set.open(path, rates)?;
             return Ok(Scenario::from_set(&set, rates.bus()).map_err(|error| error.in_file(path))?);
@@ -91,15 +81,15 @@ fn open(args: &Args) -> Result<Scenario> {
     Err(Error::new(cause).in_file(path).with_help(help).into())
 }
 
-/// Runs `scenario`, which was read from `input`, with a progress bar, and writes its files.
+/// Runs `scenario`, which was read from `inputs`, with a progress bar, and writes its files.
 pub(super) fn simulate(
     scenario: &Scenario,
-    input: Option<&Path>,
+    inputs: &Inputs,
     engines: Engines,
     recording: &Recording,
     console: &Console,
 ) -> Result<Summary> {
-    simulate_with(scenario, input, engines, recording, console, |run| {
+    simulate_with(scenario, inputs, engines, recording, console, |run| {
         let progress = Progress::new("simulating");
         run.run_with_progress(Time::MAX, |share| progress.set(share))
     })
@@ -108,23 +98,14 @@ pub(super) fn simulate(
 /// As [`simulate`], where `drive` lets the time pass. The run ends where that leaves it.
 pub(super) fn simulate_with(
     scenario: &Scenario,
-    input: Option<&Path>,
+    inputs: &Inputs,
     engines: Engines,
     recording: &Recording,
     console: &Console,
     drive: impl FnOnce(&mut Run<'_>) -> std::result::Result<(), sim::Error>,
 ) -> Result<Summary> {
-    let mut files = recording.create_for(scenario, input, engines, console)?;
-    for time in recording
-        .report_at
-        .iter()
-        .filter(|&&time| time >= scenario.duration)
-    {
-        console::warn(format_args!(
-            "--report-at {time} shows nothing: the run ends at {}",
-            scenario.duration
-        ));
-    }
+    let mut files = recording.create(inputs, engines, console)?;
+    recording.warn_of_times_after(scenario.duration);
     let mut run = Run::new(scenario, engines)?;
     let early = run.warnings();
     early.iter().for_each(console::warn);

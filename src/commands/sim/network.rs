@@ -59,14 +59,9 @@ pub(super) fn text(network: &NetworkSummary) -> impl Display {
             &row.duplicates,
         ]);
     }
-    let tables = [
-        (transfers, network.transfers.len()),
-        (pings, network.pings.len()),
-        (ports, network.ports.len()),
-        (links, network.links.len()),
-    ];
+    let tables = [transfers, pings, ports, links];
     fmt::from_fn(move |f| {
-        let mut filled = tables.iter().filter(|(_, rows)| *rows > 0);
-        filled.try_for_each(|(table, _)| writeln!(f, "{table}"))
+        let mut filled = tables.iter().filter(|table| table.has_rows());
+        filled.try_for_each(|table| writeln!(f, "{table}"))
     })
 }

@@ -7,7 +7,7 @@ use canforge::sim::{
 };
 use canforge::stack::{ErrorKind, si};
 
-use crate::console::Table;
+use crate::console::{Table, percent};
 
 pub(crate) fn text(summary: &Summary, engines: Engines) -> impl Display {
     fmt::from_fn(move |f| {
@@ -44,9 +44,14 @@ pub(crate) fn totals(frames: u64, duration_us: f64, load: f64) -> String {
     let duration = Time::from_micros(duration_us.round() as u64);
     let plural = if frames == 1 { "" } else { "s" };
     format!(
-        "{frames} frame{plural} in {duration}, bus load {:.1}%",
-        100.0 * load
+        "{frames} frame{plural} in {duration}, bus load {}",
+        percent(load)
     )
+}
+
+fn hex_id(id: u32, extended: bool) -> String {
+    let digits = if extended { 8 } else { 3 };
+    format!("{id:0digits$X}")
 }
 
 fn message_table(messages: &[MessageSummary]) -> Table {
@@ -64,7 +69,6 @@ fn message_table(messages: &[MessageSummary]) -> Table {
         ">max us",
     ]);
     for message in messages {
-        let digits = if message.extended { 8 } else { 3 };
         let latency = |of: fn(LatencySummary) -> f64| match message.latency_us {
             Some(latency) => format!("{:.1}", of(latency)),
             None => "-".to_owned(),
@@ -75,7 +79,7 @@ fn message_table(messages: &[MessageSummary]) -> Table {
         table.row(&[
             &message.name,
             &message.node,
-            &format_args!("{:0digits$X}", message.id),
+            &hex_id(message.id, message.extended),
             &message.sent,
             &(message.released - message.sent),
             &message.received,
@@ -104,7 +108,6 @@ fn slot_table(slots: &[SlotSummary]) -> Table {
         "last on the bus",
     ]);
     for slot in slots {
-        let digits = if slot.extended { 8 } else { 3 };
         let last = slot.last.as_deref().unwrap_or("-");
         let more = if last.len() > MOST_BITS_SHOWN {
             "..."
@@ -114,7 +117,7 @@ fn slot_table(slots: &[SlotSummary]) -> Table {
         table.row(&[
             &slot.name,
             &slot.node,
-            &format_args!("{:0digits$X}", slot.id),
+            &hex_id(slot.id, slot.extended),
             &slot.kind,
             &format_args!("{}-{}", slot.first_bit, slot.first_bit + slot.bits - 1),
             &slot.frames,
@@ -147,6 +150,7 @@ fn node_table(nodes: &[NodeSummary]) -> Table {
         table.row(&[
             &node.name,
             &si(node.clock_hz.into(), "Hz"),
+            // Adding 0 turns -0 into 0.
             &format_args!("{:.0}", node.drift_ppm.round() + 0.0),
             &node.sent,
             &node.received,

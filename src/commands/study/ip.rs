@@ -10,7 +10,7 @@ use canforge::sim::scenario::LinkKind;
 use canforge::study::ip::{self, Options, Results};
 
 use super::Plots;
-use crate::console::{Console, Progress, Table};
+use crate::console::{Console, Progress, Table, percent};
 use crate::failure::{Failure, Result};
 use crate::options::{Rates, Simulation};
 
@@ -23,7 +23,7 @@ pub(crate) struct Args {
     /// The most bytes in a TCP segment, from 28 to 1460
     #[arg(long, value_name = "N", default_value = "536")]
     mss: usize,
-    /// The size of the main transfer
+    /// The bytes in the main transfer
     #[arg(long, value_name = "N", default_value = "1000000")]
     bytes: u64,
     /// Write the datagrams of the main transfer to this file, for Wireshark
@@ -35,7 +35,7 @@ pub(crate) struct Args {
     simulation: Simulation,
 }
 
-pub(super) fn run(args: Args, console: &mut Console) -> Result {
+pub(super) fn run(args: Args, console: &Console) -> Result {
     if args.pcap.as_ref().is_some_and(OutputFile::is_stdout) {
         let error = Error::new("the pcap and the results cannot share standard output");
         return Err(error.with_help("name a file in place of -").into());
@@ -44,14 +44,14 @@ pub(super) fn run(args: Args, console: &mut Console) -> Result {
     (options.mss, options.bytes) = (args.mss, args.bytes);
     options.seed = args.simulation.seed.unwrap_or(options.seed);
     options.engines = Engines::new(args.simulation.engine);
-    args.plots.prepare()?;
+    let plots = args.plots.prepare()?;
     let mut pcap = args.pcap.map(OutputFile::create).transpose()?;
     let progress = Progress::new("simulating");
     let out = pcap.as_mut().map(|file| file as &mut (dyn Write + Send));
     let results = ip::run(&options, out, |share| progress.set(share))?;
     drop(progress);
     pcap.map(OutputFile::commit).transpose()?;
-    args.plots.write(results.charts())?;
+    plots.write(results.charts())?;
     console.print(text(&results), &results)?;
     match results.intact {
         true => Ok(()),
@@ -145,7 +145,7 @@ fn real_time_table(results: &Results) -> Table {
             &format!("{:.1}", row.mean_added_us),
             &format!("{:.1}", row.max_added_us),
             &format!("{:.1}", row.fragment_us),
-            &format!("{:.1}%", 100.0 * row.bus_load),
+            &percent(row.bus_load),
         ]);
     }
     table

@@ -8,9 +8,9 @@ use serde::Serialize;
 
 use super::Plots;
 use crate::commands::mask::note_left_out;
-use crate::console::{self, Console, Table};
+use crate::console::{self, Console, Table, percent};
 use crate::failure::{Failure, Result};
-use crate::options::{LogInput, Simulation};
+use crate::options::{LogInput, Simulation, check_rates};
 
 /// Compare masks by their stuff bits, frame lengths and undetected errors
 #[derive(clap::Args)]
@@ -48,13 +48,14 @@ struct Output<'a> {
     report: &'a Report,
 }
 
-pub(super) fn run(args: Args, console: &mut Console) -> Result {
+pub(super) fn run(args: Args, console: &Console) -> Result {
+    check_rates(args.bitrate, args.data_bitrate)?;
     let mut options = Options::default();
     (options.min_frames, options.pair_frames) = (args.min_frames, args.pair_frames);
     (options.bitrate, options.data_bitrate) = (args.bitrate, args.data_bitrate);
     (options.engine, options.seed) = (args.simulation.engine, args.simulation.seed.unwrap_or(0));
     let log = args.log.as_ref().map(LogInput::open).transpose()?;
-    args.plots.prepare()?;
+    let plots = args.plots.prepare()?;
     let synthetic = log.is_none();
     let (source, report) = match log {
         None => (
@@ -80,7 +81,7 @@ pub(super) fn run(args: Args, console: &mut Console) -> Result {
     if !report.timed {
         console::note("the log has no times, so each identifier is taken to come every 10 ms");
     }
-    args.plots.write(report.charts(&source))?;
+    plots.write(report.charts(&source))?;
     console.print(
         text(&source, &report),
         &Output {
@@ -129,7 +130,6 @@ impl<'a> Columns<'a> {
 }
 
 fn text(source: &str, report: &Report) -> String {
-    let percent = |share: f64| format!("{:.1}%", 100.0 * share);
     let table = |heading: &str| Columns::new(heading, &report.methods);
     let mut stuffing = table("stuff bits in the data field")
         .row("mean", |m| format!("{:.2}", m.mean_stuff_bits))

@@ -11,9 +11,9 @@ use std::path::PathBuf;
 use canforge::formats::OutputFile;
 use canforge::study::Chart;
 
-use super::create_folder;
 use crate::console::{self, Console};
 use crate::failure::Result;
+use crate::files::OutputFolder;
 
 /// Run the experiment of one of the five papers
 #[derive(clap::Args)]
@@ -31,7 +31,7 @@ enum Study {
     Mrmc(mrmc::Args),
 }
 
-pub(super) fn run(args: Args, console: &mut Console) -> Result {
+pub(super) fn run(args: Args, console: &Console) -> Result {
     match args.study {
         Study::Masks(args) => masks::run(args, console),
         Study::Pubsub(args) => pubsub::run(args, console),
@@ -51,12 +51,17 @@ struct Plots {
 
 impl Plots {
     /// Call it before the study, so that a bad folder wastes no run.
-    fn prepare(&self) -> Result {
-        self.out.as_deref().map_or(Ok(()), create_folder)
+    fn prepare(&self) -> Result<PlotFolder> {
+        let folder = self.out.as_deref().map(OutputFolder::create);
+        Ok(PlotFolder(folder.transpose()?))
     }
+}
 
+struct PlotFolder(Option<OutputFolder>);
+
+impl PlotFolder {
     fn write(&self, charts: impl IntoIterator<Item = Chart>) -> Result {
-        let Some(folder) = &self.out else {
+        let Some(folder) = &self.0 else {
             return Ok(());
         };
         for chart in charts {

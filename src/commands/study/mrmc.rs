@@ -12,7 +12,7 @@ use serde_json::json;
 use super::Plots;
 use crate::console::{Console, Progress, Table};
 use crate::failure::Result;
-use crate::options::{Simulation, parse_percent};
+use crate::options::{Simulation, as_typed, parse_percent};
 
 /// MRMC+: response times and lost receptions with one faulty node, under four policies
 #[derive(clap::Args)]
@@ -31,7 +31,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "N", default_value_t = Options::default().seeds)]
     seeds: usize,
     /// The length of a run of the paper's cases; those of the sweeps last a tenth of it
-    #[arg(long, value_name = "TIME", default_value_t = Options::default().duration)]
+    #[arg(long, value_name = "TIME", default_value = as_typed(Options::default().duration))]
     duration: Time,
     /// Instead, try the directed faults that MRMC+ does not always survive
     #[arg(long, conflicts_with_all = ["fault_rate", "rates", "loads", "duration", "out"])]
@@ -42,20 +42,20 @@ pub(super) struct Args {
     plots: Plots,
 }
 
-pub(super) fn run(args: Args, console: &mut Console) -> Result {
+pub(super) fn run(args: Args, console: &Console) -> Result {
     let mut options = Options::default();
     options.engine = args.simulation.engine;
     options.seed = args.simulation.seed.unwrap_or(options.seed);
     (options.seeds, options.duration) = (args.seeds, args.duration);
     (options.fault_rate, options.rates, options.loads) = (args.fault_rate, args.rates, args.loads);
-    args.plots.prepare()?;
+    let plots = args.plots.prepare()?;
     let progress = Progress::new("simulating");
     if args.limits {
         let limits = limits::run(&options, move |share| progress.set(share))?;
         return console.print(limit_table(&limits), &json!({ "limits": limits }));
     }
     let study = mrmc::run(&options, move |share| progress.set(share))?;
-    args.plots.write(study.charts())?;
+    plots.write(study.charts())?;
     console.print(text(&study, options.duration), &study)
 }
 

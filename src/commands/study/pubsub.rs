@@ -6,9 +6,9 @@ use canforge::sim::Time;
 use canforge::study::pubsub::{self, Options, Results};
 
 use super::Plots;
-use crate::console::{Console, Table};
+use crate::console::{Console, Table, percent};
 use crate::failure::Result;
-use crate::options::Simulation;
+use crate::options::{Simulation, as_typed};
 
 /// Publish/subscribe: start-up of many nodes, basic times, hardware filtering and deadline misses
 #[derive(clap::Args)]
@@ -17,7 +17,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "N", default_value_t = Options::default().nodes)]
     nodes: usize,
     /// How long events are released at each load, from 1ms to 60s
-    #[arg(long, value_name = "TIME", default_value_t = Options::default().window)]
+    #[arg(long, value_name = "TIME", default_value = as_typed(Options::default().window))]
     window: Time,
     #[command(flatten)]
     simulation: Simulation,
@@ -25,22 +25,20 @@ pub(super) struct Args {
     plots: Plots,
 }
 
-pub(super) fn run(args: Args, console: &mut Console) -> Result {
+pub(super) fn run(args: Args, console: &Console) -> Result {
     let mut options = Options::default();
     (options.nodes, options.window) = (args.nodes, args.window);
     (options.engine, options.seed) = (
         args.simulation.engine,
         args.simulation.seed.unwrap_or(options.seed),
     );
-    options.check()?;
-    args.plots.prepare()?;
+    let plots = args.plots.prepare()?;
     let results = pubsub::run(&options)?;
-    args.plots.write(results.charts())?;
+    plots.write(results.charts())?;
     console.print(text(&results), &results)
 }
 
 fn text(results: &Results) -> impl Display {
-    let percent = |share: f64| format!("{:.1}%", 100.0 * share);
     let (crowd, measured) = (&results.crowd, results.times_us);
     let mut times = Table::new(&["at 1 Mbit/s", ">here us", ">paper us"]);
     for (name, time) in [

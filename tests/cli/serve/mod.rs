@@ -2,10 +2,10 @@
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::{TcpListener, TcpStream};
-use std::process::{Child, ChildStderr, Command, Stdio};
+use std::process::{Child, ChildStderr, Stdio};
 use std::time::{Duration, Instant};
 
-use crate::support::{Folder, assert_says, run_tool};
+use crate::support::{Folder, assert_says};
 
 const QUIET_BUS: &str = r#"
 version = 1
@@ -222,7 +222,7 @@ fn an_interrupt_completes_the_files() {
     let mut served = Served::new(QUIET_BUS, "--log bus.log");
     served.slcan().ask("t1231AA\r", "z\r");
     served.says("has left: sent 1");
-    run_tool(Command::new("sh").args(["-c", &format!("kill -INT {}", served.child.id())]));
+    crate::support::signal(&served.child, "INT");
     assert!(served.child.wait().unwrap().success());
     assert_says(&served.folder.read("bus.log"), &["can0 123#AA"]);
 }

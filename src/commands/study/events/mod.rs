@@ -11,7 +11,7 @@ use canforge::study::events::{BITRATE, Maker, Scheme, Setup, Sweep};
 use super::Plots;
 use crate::console::{Console, Progress};
 use crate::failure::Result;
-use crate::options::Simulation;
+use crate::options::{Simulation, parse_percent};
 
 /// Event notification at 50 kbit/s: plain frames against a shared XR slot
 #[derive(clap::Args)]
@@ -58,7 +58,7 @@ pub(crate) struct Args {
     #[arg(
         long,
         value_name = "PERCENT",
-        value_parser = parse_percent,
+        value_parser = parse_ratio,
         conflicts_with_all = ["method", "nodes", "events", "filter_bits", "hashes", "frame_level"],
         help_heading = "One point"
     )]
@@ -79,15 +79,12 @@ enum Method {
     Bloom,
 }
 
-fn parse_percent(text: &str) -> std::result::Result<f64, &'static str> {
-    let percent = text.trim_end_matches('%').trim().parse::<f64>().ok();
-    let ratio = percent
-        .filter(|percent| (0.0..=100.0).contains(percent))
-        .map(|percent| percent / 100.0);
-    ratio.ok_or("write a percentage from 0 to 100, as 2 or 0.5%")
+fn parse_ratio(text: &str) -> std::result::Result<f64, &'static str> {
+    let ratio = Some(parse_percent(text)? / 100.0).filter(|ratio| (0.0..=1.0).contains(ratio));
+    ratio.ok_or("write a percentage from 0 to 100")
 }
 
-pub(super) fn run(args: Args, console: &mut Console) -> Result {
+pub(super) fn run(args: Args, console: &Console) -> Result {
     let numbers = [
         args.sources,
         args.nodes,
@@ -115,7 +112,7 @@ fn point(args: &Args, console: &Console) -> Result {
 }
 
 fn sweep(args: &Args, console: &Console) -> Result {
-    args.plots.prepare()?;
+    let plots = args.plots.prepare()?;
     let usual = if args.full {
         Sweep::PAPER_EVENTS
     } else {
@@ -130,7 +127,7 @@ fn sweep(args: &Args, console: &Console) -> Result {
         progress.set(share)
     })?;
     drop(progress);
-    args.plots.write(sweep.charts())?;
+    plots.write(sweep.charts())?;
     console.print(text::sweep(&sweep), &sweep)
 }
 

@@ -6,11 +6,11 @@ use canforge::formats::Error;
 use canforge::stack::Config;
 use clap::builder::PossibleValuesParser;
 
+use super::one_of;
 use crate::failure::Result;
-use crate::options::one_of;
 
 #[derive(clap::Args)]
-pub(super) struct Design {
+pub(crate) struct Design {
     /// The core's sizes and features; ifi is the fault injector on its own
     #[arg(long, value_parser = presets(), required_unless_present = "board")]
     preset: Option<String>,
@@ -47,7 +47,7 @@ struct Controller {
     mrmc_entries: Option<usize>,
 }
 
-pub(super) enum Choice {
+pub(crate) enum Choice {
     Core(Export),
     Board(Board),
 }
@@ -58,7 +58,7 @@ fn presets() -> PossibleValuesParser {
 }
 
 impl Design {
-    pub(super) fn choice(&self) -> Result<Choice> {
+    pub(crate) fn choice(&self) -> Result<Choice> {
         if let Some(board) = self.board {
             return Ok(Choice::Board(board));
         }
@@ -90,7 +90,7 @@ impl Design {
 
 impl Choice {
     /// The name of the top module, and what it is.
-    pub(super) fn describe(&self) -> (String, String) {
+    pub(crate) fn describe(&self) -> (String, String) {
         match self {
             Self::Core(export) => (export.top(), export.summary()),
             Self::Board(board) => (board.top(), board.summary()),

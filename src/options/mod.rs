@@ -1,21 +1,24 @@
 //! The options that several commands share. A command takes them with `#[command(flatten)]`.
 
-use std::fmt::Debug;
-use std::num::ParseFloatError;
+pub(crate) mod design;
+pub(crate) mod examples;
+mod scenario;
+mod values;
+
 use std::path::{Path, PathBuf};
-use std::str::FromStr;
 
 use canforge::engine::EngineKind;
 use canforge::formats::{
-    Error, LogReader, MessageSet, OutputFile, Periods, parse_period, parse_rate, parse_sample_point,
+    LogReader, MessageSet, Periods, parse_period, parse_rate, parse_sample_point,
 };
 use canforge::sim::scenario::BusSpec;
-use canforge::stack::{SamplePoint, TimingRequest};
-use clap::builder::{PossibleValuesParser, TypedValueParser};
-use serde_json::json;
+use canforge::stack::{SamplePoint, TimingError, TimingRequest};
 
-use crate::console::{self, Console};
+use crate::console;
 use crate::failure::Result;
+use crate::files::Inputs;
+pub(crate) use scenario::{ScenarioInput, ScenarioOutput};
+pub(crate) use values::{as_typed, one_of, parse_percent};
 
 /// The bit rates and sample points of a bus.
 #[derive(clap::Args)]
@@ -47,6 +50,19 @@ impl Rates {
             .data_bitrate(self.data_bitrate)
             .sample_point(self.sample_point)
             .data_sample_point(self.data_sample_point)
+    }
+}
+
+/// Catches the slips that a command would otherwise turn into figures.
+pub(crate) fn check_rates(bitrate: u32, data_bitrate: Option<u32>) -> Result {
+    if bitrate <= 1000 {
+        console::warn(format_args!(
+            "the bit rate is only {bitrate} bit/s; {bitrate} kbit/s is written {bitrate}k"
+        ));
+    }
+    match data_bitrate {
+        Some(rate) if rate < bitrate => Err(TimingError::DataSlowerThanNominal.into()),
+        _ => Ok(()),
     }
 }
 
@@ -107,8 +123,14 @@ impl SetOptions {
             || self.channel.channel.is_some()
     }
 
+    /// `inputs`, and the log that these options name.
+    pub(crate) fn add_to(&self, inputs: Inputs) -> Inputs {
+        inputs.and("--periods-from", &self.periods_from)
+    }
+
     /// Reads the set for a bus of these rates, and tells the user what it leaves out.
     pub(crate) fn open(&self, path: &Path, rates: &Rates) -> Result<MessageSet> {
+        check_rates(rates.bitrate, rates.data_bitrate)?;
         let periods = Periods::default()
             .measured_in(self.periods_from.as_deref())
             .or_default_ns(self.default_period)
@@ -127,57 +149,4 @@ impl SetOptions {
         }
         Ok(set)
     }
-}
-
-/// Where a command writes a scenario.
-#[derive(clap::Args)]
-pub(crate) struct ScenarioOutput {
-    /// The scenario to write; - is standard output
-    #[arg(short, long, value_name = "OUT", default_value = "-")]
-    out: PathBuf,
-    /// Replace that file if it exists
-    #[arg(long)]
-    force: bool,
-}
-
-impl ScenarioOutput {
-    /// Call it before the work, so that none is wasted.
-    pub(crate) fn check(&self) -> Result {
-        if OutputFile::is_stdout(&self.out) || self.force || !self.out.is_file() {
-            return Ok(());
-        }
-        let error = Error::new(format!("{} exists", self.out.display()));
-        Err(error
-            .with_help("choose another name, or add --force")
-            .into())
-    }
-
-    pub(crate) fn write(&self, toml: &str, messages: usize, console: &Console) -> Result {
-        if OutputFile::is_stdout(&self.out) {
-            return console.print(toml, &json!({ "toml": toml }));
-        }
-        OutputFile::write_whole(&self.out, toml)?;
-        let text = format!("Written. To run it: canforge sim {}\n", self.out.display());
-        console.print(
-            text,
-            &json!({ "file": self.out.to_string_lossy(), "messages": messages }),
-        )
-    }
-}
-
-/// Reads `40` or `40%` as 40.
-pub(crate) fn parse_percent(text: &str) -> std::result::Result<f64, ParseFloatError> {
-    text.strip_suffix('%').unwrap_or(text).parse()
-}
-
-/// Reads one of `all` by its name, and lists the names in the help.
-pub(crate) fn one_of<T>(
-    all: &'static [T],
-    name: fn(T) -> &'static str,
-) -> impl TypedValueParser<Value = T>
-where
-    T: FromStr<Err: Debug> + Copy + Send + Sync,
-{
-    PossibleValuesParser::new(all.iter().copied().map(name))
-        .map(|text| text.parse().expect("a value's own name parses"))
 }

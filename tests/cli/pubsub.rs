@@ -46,6 +46,15 @@ fn the_example_scenario_delivers_every_event() {
 #[test]
 fn a_campaign_refuses_event_channels() {
     let folder = Folder::new();
-    folder.write("bus.toml", include_str!("../../examples/pubsub.toml"));
-    folder.refuse("campaign bus.toml", &["cannot follow publish/subscribe"]);
+    folder.refuse(
+        "campaign --example pubsub",
+        &["cannot follow publish/subscribe"],
+    );
+    let offers = |command| {
+        folder
+            .succeed(&format!("{command} --help"))
+            .stdout
+            .contains("- pubsub")
+    };
+    assert_eq!(["sim", "campaign"].map(offers), [true, false]);
 }
