@@ -45,11 +45,6 @@ impl Preset {
             Self::Full => Config::FULL,
         }
     }
-
-    /// The core with a Wishbone port as one Verilog-2001 file, whose top module is `canforge_<name>`.
-    pub fn verilog(self) -> String {
-        netlist(&format!("canforge_{self}"), self.config()).verilog()
-    }
 }
 
 pub(crate) fn netlist(name: &str, config: Config) -> Netlist {

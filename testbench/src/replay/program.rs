@@ -44,7 +44,10 @@ impl Script {
     /// If the tool is missing or fails.
     pub fn for_icarus(&self) -> io::Result<Program> {
         let folder = self.folder()?;
-        fs::write(folder.path().join("core.v"), self.preset.verilog())?;
+        fs::write(
+            folder.path().join("core.v"),
+            verilator::exported(self.preset),
+        )?;
         self.compile(folder, &["-g2001", "core.v"])
     }
 
@@ -56,7 +59,10 @@ impl Script {
     /// If a tool is missing or fails.
     pub fn for_spartan6_netlist(&self) -> io::Result<Program> {
         let folder = self.folder()?;
-        fs::write(folder.path().join("core.v"), self.preset.verilog())?;
+        fs::write(
+            folder.path().join("core.v"),
+            verilator::exported(self.preset),
+        )?;
         let script = format!(
             "read_verilog core.v; synth_xilinx -family xc6s -flatten -noiopad -nobram -top canforge_{}; \
              opt_clean -purge; splitnets; write_verilog -noattr cells.v",

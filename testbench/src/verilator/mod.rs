@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use canforge_engine::Preset;
+use canforge_export::Export;
 
 use crate::tools::{cached, run};
 pub use engine::Verilated;
@@ -23,11 +24,17 @@ const CXX: &[&str] = &["-O3", "-fPIC", "-fvisibility=hidden", "-pthread"];
 
 const CORE: &str = include_str!("core.h");
 
+/// The file that `canforge verilog` writes for `preset`.
+pub(crate) fn exported(preset: Preset) -> String {
+    let export = Export::new(preset.name(), preset.config());
+    export.expect("a preset's name suits a module").verilog()
+}
+
 /// Compiles `harness` with the core of `preset`, and gives the path of the result.
 ///
 /// It is one unit of translation, so the compiler can inline the core into the harness.
 pub(crate) fn build(preset: Preset, harness: &str, link: &[&str]) -> io::Result<PathBuf> {
-    let verilog = preset.verilog();
+    let verilog = exported(preset);
     let version = run(Path::new("."), "verilator", &["--version"])?;
     let root = run(Path::new("."), "verilator", &["--getenv", "VERILATOR_ROOT"])?;
     let includes = ["include", "include/vltstd"].map(|part| format!("-I{}/{part}", root.trim()));
