@@ -12,8 +12,8 @@
 //! | [`Host`] | a node's firmware, which reaches its core through the driver and its registers |
 //! | [`decode`] | the frames in a logic-analyser capture |
 //! | [`Signals`] | what a waveform holds |
-//! | [`Lockstep`] | two engines run as one, and compared at every clock |
-//! | [`Time`] | whole picoseconds |
+//! | [`Engines`] | what runs the cores, and what they are compared with at every clock |
+//! | [`Time`], [`Random`] | whole picoseconds, and numbers that are the same on every machine |
 //!
 //! [`stack`] has the frames, bit timing and driver, and [`engine`] the ways to run one core.
 //!
@@ -29,6 +29,7 @@
 mod bench;
 mod bus;
 pub mod decode;
+mod engines;
 mod error;
 mod host;
 mod lockstep;
@@ -46,17 +47,17 @@ pub use canforge_stack as stack;
 
 pub use bench::{Bench, BenchBus, BenchDriver, Bits, IntoFrame};
 pub use bus::{BusFrame, Disturbance, Force, Place, Sample, Sight, Simulation};
+pub use engines::Engines;
 pub use error::{Error, Mismatch};
-pub use host::{Context, History, Host, HostBus, HostError, Outbox, Report};
-pub use lockstep::{Difference, Lockstep, Verdict};
+pub use host::{Context, History, Host, HostBus, HostError, Outbox, OutboxReport};
+pub use lockstep::Difference;
+pub(crate) use lockstep::{Lockstep, Verdict};
 pub use node::{Node, NodeId};
 pub use random::Random;
 pub use replay::{Pace, Replay, ReplaySummary};
 pub use run::{
-    Engines, ErrorCounts, Fate, Latencies, LatencySummary, Loss, LossCounts, MessageSummary,
-    NodeSummary, Record, Run, SlotSummary, Summary, Traffic,
+    Entry, ErrorCounts, Fate, HandlerSummary, Latencies, LatencySummary, Loss, LossCounts,
+    MessageSummary, News, NodeSummary, PubSubSummary, Record, Run, SlotSummary, Summary, Traffic,
 };
-pub use run::{Entry, News};
-pub use run::{HandlerSummary, PubSubSummary};
 pub use time::{ParseTimeError, Time};
 pub use waveform::{Signals, UnknownSignals, write_gtkwave_file};

@@ -11,7 +11,7 @@ use canforge_engine::{Engine, Inputs, Observation, Outputs, SignalInfo};
 ///
 /// [`Node::check_against`](crate::Node::check_against) puts one in a simulation, which then stops at the first
 /// difference.
-pub struct Lockstep {
+pub(crate) struct Lockstep {
     engine: Box<dyn Engine>,
     reference: Box<dyn Engine>,
     observation: Observation,
@@ -20,7 +20,7 @@ pub struct Lockstep {
 
 /// The outcome of a [`Lockstep`], for those who no longer hold the engine.
 #[derive(Clone, Debug, Default)]
-pub struct Verdict(Rc<OnceCell<Difference>>);
+pub(crate) struct Verdict(Rc<OnceCell<Difference>>);
 
 /// A signal on which two engines disagree.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -38,14 +38,14 @@ pub struct Difference {
 
 impl Verdict {
     /// The first difference, once there is one.
-    pub fn difference(&self) -> Option<&Difference> {
+    pub(crate) fn difference(&self) -> Option<&Difference> {
         self.0.get()
     }
 }
 
 impl Lockstep {
     /// Checks `engine` against `reference`.
-    pub fn new(engine: Box<dyn Engine>, reference: Box<dyn Engine>) -> Self {
+    pub(crate) fn new(engine: Box<dyn Engine>, reference: Box<dyn Engine>) -> Self {
         Self {
             observation: engine.observe(),
             engine,
@@ -55,7 +55,7 @@ impl Lockstep {
     }
 
     /// A handle on the outcome.
-    pub fn verdict(&self) -> Verdict {
+    pub(crate) fn verdict(&self) -> Verdict {
         self.verdict.clone()
     }
 }

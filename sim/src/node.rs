@@ -108,7 +108,8 @@ impl Node {
         self
     }
 
-    /// Runs `reference` in [`Lockstep`](crate::Lockstep) with its engine. The run stops at the first difference.
+    /// Runs `reference` in lockstep with its engine. The first difference stops the run with a
+    /// [`Mismatch`](crate::Mismatch).
     pub fn check_against(mut self, reference: Box<dyn Engine>) -> Self {
         self.reference = Some(reference);
         self

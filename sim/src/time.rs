@@ -87,6 +87,11 @@ impl Time {
     pub fn as_secs_f64(self) -> f64 {
         self.0 as f64 / 1e12
     }
+
+    /// Its share of `whole`, which it is a part of; 0 if that has no length.
+    pub(crate) fn share_of(self, whole: Self) -> f64 {
+        self.as_secs_f64() / whole.max(Self::TICK).as_secs_f64()
+    }
 }
 
 impl Add for Time {

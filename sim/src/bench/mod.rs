@@ -230,7 +230,7 @@ impl Bench {
         self.simulation.observe(node)
     }
 
-    /// The host program of `node`, once it is asleep.
+    /// The host program of `node`, once it is asleep. It wakes at its next clock, to act on any change.
     #[track_caller]
     pub fn host<H: Host>(&mut self, node: NodeId) -> &mut H {
         self.wait_for_host(node);

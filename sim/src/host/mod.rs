@@ -12,7 +12,7 @@ use canforge_stack::{Config, Driver, Events, RegisterBus};
 use corosensei::Yielder;
 
 use crate::Time;
-pub use outbox::{Outbox, Report};
+pub use outbox::{Outbox, OutboxReport};
 pub(crate) use runner::{CopyHost, Runner};
 
 /// Whatever stops a host program, and with it the run.

@@ -41,7 +41,7 @@ struct Loaded<T> {
 /// News of one frame in an [`Outbox`].
 #[derive(Debug)]
 #[non_exhaustive]
-pub struct Report<'a, T> {
+pub struct OutboxReport<'a, T> {
     /// The frame.
     pub frame: &'a Frame,
     /// Its tag.
@@ -122,7 +122,7 @@ impl<T> Outbox<T> {
     pub fn service(
         &mut self,
         context: &mut Context<'_>,
-        mut report: impl FnMut(Report<'_, T>),
+        mut report: impl FnMut(OutboxReport<'_, T>),
     ) -> Result<(), DriverError> {
         while !self.is_empty() {
             self.collect(context, &mut report);
@@ -136,7 +136,7 @@ impl<T> Outbox<T> {
         Ok(())
     }
 
-    fn collect(&mut self, context: &mut Context<'_>, report: &mut impl FnMut(Report<'_, T>)) {
+    fn collect(&mut self, context: &mut Context<'_>, report: &mut impl FnMut(OutboxReport<'_, T>)) {
         let status = context.driver().tx_status();
         for (buffer, slot) in self.buffers.iter_mut().enumerate() {
             let Some(Loaded { entry, .. }) = slot else {
@@ -149,7 +149,7 @@ impl<T> Outbox<T> {
                 // It was sent just after TX_STATUS was read. The last report is the one to say when.
                 context.link.history[buffer].set(history);
             } else if is_over || history != History::default() {
-                report(Report {
+                report(OutboxReport {
                     frame: &entry.frame,
                     tag: &entry.tag,
                     outcome: if is_over { outcome } else { Outcome::Pending },

@@ -87,7 +87,7 @@ impl Pair<'_> {
         Ok(ReplaySummary {
             errors: self.desk.borrow().errors,
             duration_us: duration.as_micros_f64(),
-            bus_load: busy.as_secs_f64() / duration.as_secs_f64(),
+            bus_load: busy.share_of(duration),
             ..self.summary
         })
     }

@@ -23,13 +23,13 @@ pub(super) struct Injection {
     shared: BinaryHeap<Reverse<(Time, usize)>>,
     bit_time: Time,
     count_every: Time,
+    /// [`Time::MAX`] after the last.
     next_count: Time,
-    end: Time,
 }
 
 impl Injection {
     /// `None` for a node without faults.
-    pub(super) fn new(mut plan: FaultPlan, settings: &Settings, end: Time) -> Option<Self> {
+    pub(super) fn new(mut plan: FaultPlan, settings: &Settings) -> Option<Self> {
         let armed = settings.faults.as_ref()?.len();
         let shared = armed + plan.late.len()..settings.preset.config().faults();
         plan.late.sort_by_key(|(time, _)| Reverse(*time));
@@ -43,12 +43,15 @@ impl Injection {
             bit_time: settings.bit_time(),
             count_every: settings.shortest_bit() * BITS_BETWEEN_COUNTS,
             next_count: Time::ZERO,
-            end,
         })
     }
 
-    /// Arms what is due, and now and then returns the injector's count of bursts.
-    pub(super) fn serve(&mut self, context: &mut Context<'_>) -> Result<Option<u16>, DriverError> {
+    /// Arms what is due, and now and then returns the injector's count of bursts: for the last time at `end`.
+    pub(super) fn serve(
+        &mut self,
+        context: &mut Context<'_>,
+        end: Time,
+    ) -> Result<Option<u16>, DriverError> {
         let now = context.now();
         if let Some((_, timer)) = self.plan.timer.take_if(|(time, _)| *time <= now) {
             context.driver().injector()?.start_timer(&timer);
@@ -68,18 +71,18 @@ impl Injection {
             self.shared.push(Reverse((over, place)));
             (self.upcoming).extend(times.next().map(|next| Reverse((next.due, index))));
         }
-        if now < self.next_count {
+        if self.next_count == Time::MAX || now < self.next_count.min(end) {
             return Ok(None);
         }
-        self.next_count = match now < self.end {
-            true => self.end.min(now + self.count_every),
+        self.next_count = match now < end {
+            true => end.min(now + self.count_every),
             false => Time::MAX,
         };
         Ok(Some(context.driver().injector()?.status().injected()))
     }
 
     /// When it next has something to do.
-    pub(super) fn alarm(&self) -> Option<Time> {
+    pub(super) fn alarm(&self, end: Time) -> Option<Time> {
         let times = [
             self.plan.timer.map(|(time, _)| time),
             self.plan.late.last().map(|(time, _)| *time),
@@ -87,7 +90,7 @@ impl Injection {
             Some(self.next_count),
         ];
         let first = times.into_iter().flatten().min();
-        first.filter(|&time| time <= self.end)
+        first.filter(|&time| time <= end)
     }
 
     fn next_burst(&self) -> Option<Time> {

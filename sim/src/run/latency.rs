@@ -63,15 +63,20 @@ impl Latencies {
     }
 }
 
-#[test]
-fn the_summary_of_one_to_a_thousand_microseconds() {
-    let mut latencies = Latencies::default();
-    assert_eq!(latencies.summary(), None);
-    (1..=1000).for_each(|micros| latencies.record(Time::from_micros(micros)));
-    let summary = latencies.summary().unwrap();
-    assert_eq!(
-        (summary.min, summary.mean, summary.max),
-        (1.0, 500.5, 1000.0)
-    );
-    assert!((990.0..999.9).contains(&summary.p99), "{summary:?}");
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_summary_of_one_to_a_thousand_microseconds() {
+        let mut latencies = Latencies::default();
+        assert_eq!(latencies.summary(), None);
+        (1..=1000).for_each(|micros| latencies.record(Time::from_micros(micros)));
+        let summary = latencies.summary().unwrap();
+        assert_eq!(
+            (summary.min, summary.mean, summary.max),
+            (1.0, 500.5, 1000.0)
+        );
+        assert!((990.0..999.9).contains(&summary.p99), "{summary:?}");
+    }
 }

@@ -7,45 +7,9 @@ use canforge_stack::{Frame, Mode};
 use super::losses::Losses;
 use super::pubsub::Audit;
 use super::slots::SlotLedger;
-use super::{Entry, Latencies, Loss, MessageSummary, News, NodeSummary, Summary};
+use super::{Entry, Fate, Latencies, Loss, MessageSummary, News, NodeSummary, Record, Summary};
 use crate::scenario::NodePlan;
 use crate::{History, NodeId, Simulation, Time};
-
-/// The story of one released frame.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Record {
-    /// Its message's place in [`Summary::messages`].
-    pub message: usize,
-    /// Its sender.
-    pub node: NodeId,
-    /// The frame.
-    pub frame: Frame,
-    /// When it was released, before any jitter.
-    pub released: Time,
-    /// What became of it.
-    pub fate: Fate,
-    /// When: for a sent frame, the sample point of its last EOF bit.
-    pub ended: Time,
-    /// Its attempts that ended in an error.
-    pub errors: u64,
-    /// Those that lost arbitration.
-    pub losses: u64,
-}
-
-/// What became of a released frame.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Fate {
-    /// It was sent.
-    Sent,
-    /// It used up its attempts.
-    Failed,
-    /// The queue had no room for it.
-    Dropped,
-    /// It was still waiting at the end.
-    Pending,
-}
 
 /// Names a released frame.
 pub(super) type Ticket = u64;
@@ -70,6 +34,8 @@ struct Account {
 #[derive(Clone, Default)]
 pub(super) struct Ledger {
     pub(super) summary: Summary,
+    /// When the hosts make their last report. A stop brings it forward.
+    pub(super) end: Time,
     /// Those that have yet to be passed on.
     pub(super) records: Vec<Record>,
     pub(super) losses: Losses,
@@ -84,8 +50,9 @@ pub(super) struct Ledger {
 }
 
 impl Ledger {
-    pub(super) fn new(seed: u64, warnings: Vec<String>) -> Self {
+    pub(super) fn new(seed: u64, end: Time, warnings: Vec<String>) -> Self {
         Self {
+            end,
             summary: Summary {
                 seed,
                 warnings,
@@ -241,7 +208,7 @@ impl Ledger {
         summary.pubsub = self.pubsub.summary();
         summary.frames = simulation.frames();
         summary.slots = self.slots.sum_up();
-        summary.bus_load = simulation.busy_time().as_secs_f64() / simulation.now().as_secs_f64();
+        summary.bus_load = simulation.busy_time().share_of(simulation.now());
         for (message, account) in summary.messages.iter_mut().zip(&self.accounts) {
             message.latency_us = account.latencies.summary();
         }
@@ -257,13 +224,18 @@ impl Ledger {
             if node.bursts == Some(0) {
                 (summary.warnings).push(format!("no fault of node {:?} struck", node.name));
             }
-            summary.warnings.extend(simulation.aims_left(id).map(|(place, times)| {
-                let stuff = if place.stuff { "the stuff bit before " } else { "" };
-                format!(
-                    "disturbances of {stuff}{} bit {} that were still waiting for node {:?} at the end: {times}",
+            for (place, times) in simulation.aims_left(id) {
+                let stuff = if place.stuff {
+                    "the stuff bit before "
+                } else {
+                    ""
+                };
+                summary.warnings.push(format!(
+                    "disturbances of {stuff}{} bit {} that were still waiting for node {:?} \
+                     at the end: {times}",
                     place.field, place.bit, node.name
-                )
-            }));
+                ));
+            }
         }
         summary
     }

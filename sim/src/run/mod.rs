@@ -2,6 +2,13 @@
 //!
 //! Each node's host is a [`Traffic`]. All of them report to one ledger, which hands out a [`Record`] for each frame
 //! and adds them up to the [`Summary`].
+//!
+//! | file | holds |
+//! |---|---|
+//! | `traffic` | the host, with `injection` for its faults, `responder` for its XR slots and `pubsub` for its events |
+//! | `ledger` | the account of each frame, with `losses` for receptions, `slots` for replies and `latency` for times |
+//! | `record`, `journal`, `summary` | what comes of it |
+//! | `fork`, `network` | copies of a run, and the ways into its IP network |
 
 mod fork;
 mod injection;
@@ -11,6 +18,7 @@ mod ledger;
 mod losses;
 mod network;
 mod pubsub;
+mod record;
 mod responder;
 mod slots;
 mod summary;
@@ -21,64 +29,21 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::rc::Rc;
 
-use canforge_engine::EngineKind;
-
 use crate::network::Network;
 use crate::scenario::{DisturbancePlan, Scenario};
-use crate::{Error, Host, Node, NodeId, Simulation, Time};
+use crate::{Engines, Error, Host, Node, NodeId, Simulation, Time};
 pub use journal::{Entry, News};
 pub use latency::{Latencies, LatencySummary};
 use ledger::Ledger;
-pub use ledger::{Fate, Record};
 pub use losses::{Loss, LossCounts};
 pub use pubsub::{HandlerSummary, PubSubSummary};
+pub use record::{Fate, Record};
 pub use slots::SlotSummary;
 pub use summary::{ErrorCounts, MessageSummary, NodeSummary, Summary};
 pub use traffic::Traffic;
 
 /// How long the hosts get to finish their work at the end, in bits.
 const SETTLING_BITS: u64 = 200;
-
-/// How the cores of a run are simulated. None of it changes the result.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[must_use]
-pub struct Engines {
-    kind: EngineKind,
-    check: bool,
-}
-
-impl Engines {
-    /// Runs every core on this engine.
-    pub fn new(kind: EngineKind) -> Self {
-        Self { kind, check: false }
-    }
-
-    /// Whether to compare each core at every clock with the model, or the model with the RTL.
-    pub fn check(self, check: bool) -> Self {
-        Self { check, ..self }
-    }
-
-    /// The engine of the cores.
-    pub fn kind(self) -> EngineKind {
-        self.kind
-    }
-
-    /// The engine that the cores are compared with, if they are.
-    pub fn reference(self) -> Option<EngineKind> {
-        self.check.then_some(match self.kind {
-            EngineKind::Model => EngineKind::Rtl,
-            _ => EngineKind::Model,
-        })
-    }
-
-    /// Gives `node` the engines that it does not bring itself.
-    pub fn equip(self, mut node: Node) -> Node {
-        let preset = node.core();
-        node.engine.get_or_insert_with(|| self.kind.build(preset));
-        node.reference = (node.reference).or_else(|| Some(self.reference()?.build(preset)));
-        node
-    }
-}
 
 type Sink<'a, T> = Box<dyn FnMut(&T) + 'a>;
 
@@ -125,12 +90,13 @@ impl<'a> Run<'a> {
         mut fit: impl FnMut(Node, Traffic) -> (Node, Box<dyn Host>),
     ) -> Result<Self, canforge_formats::Error> {
         let plan = scenario.plan()?;
-        let ledger = Rc::new(RefCell::new(Ledger::new(scenario.seed, plan.warnings())));
+        let ledger = Ledger::new(scenario.seed, scenario.duration, plan.warnings());
+        let ledger = Rc::new(RefCell::new(ledger));
         let mut simulation = Simulation::new();
         slots::watch(&mut simulation, &ledger);
         for (index, node) in plan.nodes.into_iter().enumerate() {
             let described = Node::from_settings(node.settings.clone());
-            let mut traffic = Traffic::new(node, scenario.duration, &ledger);
+            let mut traffic = Traffic::new(node, &ledger);
             traffic.network = plan.network.attachment(index);
             let (node, host) = fit(described, traffic.masked(&plan.masks));
             let added = simulation.add_boxed(engines.equip(node), host);
@@ -196,7 +162,7 @@ impl<'a> Run<'a> {
             let next = self.upcoming.peek().map_or(end, |next| next.0.0);
             self.simulation.run_slice(end.min(next))?;
             self.pass_records_on();
-            progress(self.simulation.now().as_secs_f64() / self.duration.as_secs_f64());
+            progress(self.simulation.now().share_of(self.duration));
         }
         Ok(())
     }
@@ -208,15 +174,21 @@ impl<'a> Run<'a> {
 
     /// As [`finish`](Self::finish), for a scenario that ends where the run has got to.
     pub fn stop(mut self) -> Result<Summary, Error> {
-        self.duration = self.duration.min(self.simulation.now());
+        if !self.is_over() {
+            self.duration = self.simulation.now();
+            self.ledger.borrow_mut().end = self.duration;
+            // Their timers are set for the old end, at which they would have read their last counts.
+            self.nodes().for_each(|node| self.simulation.wake(node));
+        }
         self.finish()
     }
 
     /// Runs to the end, lets the hosts finish their work, and ends the waveform.
     pub fn finish(mut self) -> Result<Summary, Error> {
         self.run_until(Time::MAX)?;
-        let nodes = (0..self.ledger.borrow().summary.nodes.len()).map(NodeId);
-        let bit_times = nodes.map(|node| self.simulation.settings(node).bit_time());
+        let bit_times = self
+            .nodes()
+            .map(|node| self.simulation.settings(node).bit_time());
         self.simulation
             .settle(bit_times.max().unwrap_or_default() * SETTLING_BITS)?;
         self.ledger.borrow_mut().close(self.duration);
@@ -225,6 +197,11 @@ impl<'a> Run<'a> {
         summary.network = self.network();
         self.simulation.finish()?;
         Ok(summary)
+    }
+
+    /// Those of the scenario, without any guests.
+    fn nodes(&self) -> impl Iterator<Item = NodeId> + use<> {
+        (0..self.ledger.borrow().summary.nodes.len()).map(NodeId)
     }
 
     /// Starts the disturbances whose time has come.

@@ -6,16 +6,15 @@ use std::collections::BinaryHeap;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use canforge_stack::masks::Masked;
-use canforge_stack::{Attempts, ErrorState, Events, Frame, Mode, Outcome, Received};
+use canforge_stack::{Attempts, DriverError, ErrorState, Events, Frame, Mode, Outcome, Received};
 
 use super::injection::Injection;
-use super::ledger::{Fate, Ledger, Ticket};
+use super::ledger::{Ledger, Ticket};
 use super::pubsub::Role;
 use super::responder::Responder;
 use crate::network::Attachment;
 use crate::scenario::{MaskTable, MessagePlan, NodePlan, Occurrence};
-use crate::{Context, Host, HostError, News, NodeId, Outbox, Time};
+use crate::{Context, Fate, Host, HostError, News, NodeId, Outbox, Time};
 
 /// The [`Host`] that sends a node's messages, reads all that it receives, and counts its errors.
 ///
@@ -36,11 +35,10 @@ pub struct Traffic {
     masks: Arc<MaskTable>,
     pubsub: Option<Role>,
     responder: Responder,
-    end: Time,
 }
 
 impl Traffic {
-    pub(super) fn new(mut plan: NodePlan, end: Time, ledger: &Rc<RefCell<Ledger>>) -> Self {
+    pub(super) fn new(mut plan: NodePlan, ledger: &Rc<RefCell<Ledger>>) -> Self {
         let (node, first) = ledger.borrow_mut().enrol(&plan);
         let pubsub = Role::of(node, &mut plan, &mut ledger.borrow_mut().pubsub);
         let first_slot = ledger.borrow_mut().slots.enrol(&plan);
@@ -55,11 +53,10 @@ impl Traffic {
             upcoming: upcoming.collect(),
             messages: plan.messages,
             outbox: Outbox::new(plan.mode, plan.queue),
-            injection: Injection::new(plan.faults, &plan.settings, end),
+            injection: Injection::new(plan.faults, &plan.settings),
             masks: Arc::default(),
             pubsub,
             responder: Responder::new(plan.slots, first_slot),
-            end,
         }
     }
 
@@ -96,7 +93,7 @@ impl Traffic {
         };
         let timer = network.serve(context, &self.outbox)?;
         self.ledger.borrow_mut().summary.nodes[self.node.0].sent += network.feeder.take_sent();
-        Ok(timer.into_iter().chain(next).min())
+        Ok(earliest([timer, next]))
     }
 
     fn serve_messages(
@@ -113,6 +110,32 @@ impl Traffic {
             network.make_room(context, &self.outbox)?;
         }
         let now = context.now();
+        self.transmit(context)?;
+        // One frame at a time: `irq` stays high while there are more.
+        let on_bus = match events.contains(Events::RX_READY) {
+            true => self.receive(context, &mut inspect),
+            false => None,
+        };
+        // Such a node has no messages, and loads the buffers itself.
+        if let Some(role) = &mut self.pubsub {
+            let buffers = 0..context.driver().config().tx_buffers();
+            let sent = buffers.filter_map(|buffer| context.take_history(buffer).sent_at);
+            self.ledger.borrow_mut().summary.nodes[self.node.0].sent += sent.count() as u64;
+            return Ok(earliest([
+                role.wake(context, on_bus, &self.ledger)?,
+                next_fault,
+            ]));
+        }
+        // The last look collects the attempts of the frames that are still waiting.
+        let end = self.ledger.borrow().end;
+        let last_look = (now < end && !self.outbox.is_empty()).then_some(end);
+        let next = self.upcoming.peek().map(|next| next.0.0.due).or(last_look);
+        Ok(earliest([next, next_fault, self.responder.next_post()]))
+    }
+
+    /// Tells the ledger what has become of the waiting frames, and refills the buffers.
+    fn transmit(&mut self, context: &mut Context<'_>) -> Result<(), DriverError> {
+        let now = context.now();
         self.outbox.service(context, |report| {
             let Some(ticket) = *report.tag else { return };
             let mut ledger = self.ledger.borrow_mut();
@@ -125,44 +148,26 @@ impl Traffic {
             ledger.end(ticket, fate, ended);
             let frame = self.masks.table().apply(report.frame);
             ledger.tell(now, self.node, News::Ended(frame, fate));
-        })?;
-        let mut latest = None;
-        // One frame at a time: `irq` stays high while there are more.
-        if events.contains(Events::RX_READY)
-            && let Some(received) = Masked::new(context.driver(), self.masks.table()).receive()
-        {
-            let sof = context.time_of(received.timestamp);
-            self.ledger
-                .borrow_mut()
-                .received(self.node, &received.frame, sof);
-            self.tell(context.now(), News::Received(received.frame));
-            inspect(&received);
-            if let Some(network) = &mut self.network {
-                // Fragments are sent as they are, so masking again undoes the unmasking.
-                network.accept(context.now(), &self.masks.table().apply(&received.frame));
-            }
-            latest = Some(received);
+        })
+    }
+
+    /// Reads one frame, and returns it as it was on the bus: fragments and events have no masks.
+    fn receive(
+        &mut self,
+        context: &mut Context<'_>,
+        inspect: &mut impl FnMut(&Received),
+    ) -> Option<Received> {
+        let on_bus = context.driver().receive()?;
+        let mut unmasked = on_bus;
+        unmasked.frame = self.masks.table().apply(&on_bus.frame);
+        let sof = context.time_of(on_bus.timestamp);
+        (self.ledger.borrow_mut()).received(self.node, &unmasked.frame, sof);
+        self.tell(context.now(), News::Received(unmasked.frame));
+        inspect(&unmasked);
+        if let Some(network) = &mut self.network {
+            network.accept(context.now(), &on_bus.frame);
         }
-        // Such a node has no messages, and loads the buffers itself.
-        if let Some(role) = &mut self.pubsub {
-            let buffers = 0..context.driver().config().tx_buffers();
-            let sent = buffers.filter_map(|buffer| context.take_history(buffer).sent_at);
-            self.ledger.borrow_mut().summary.nodes[self.node.0].sent += sent.count() as u64;
-            // Its frames are sent without masks, so it must read them as they were on the bus.
-            if let Some(received) = &mut latest {
-                received.frame = self.masks.table().apply(&received.frame);
-            }
-            let next = role.wake(context, latest, &self.ledger)?;
-            return Ok(next.into_iter().chain(next_fault).min());
-        }
-        // The last look collects the attempts of the frames that are still waiting.
-        let last_look = (now < self.end && !self.outbox.is_empty()).then_some(self.end);
-        let next = self.upcoming.peek().map(|next| next.0.0.due).or(last_look);
-        Ok(next
-            .into_iter()
-            .chain(next_fault)
-            .chain(self.responder.next_post())
-            .min())
+        Some(on_bus)
     }
 
     /// Works the injector, and returns when it is next due.
@@ -170,11 +175,12 @@ impl Traffic {
         let Some(injection) = &mut self.injection else {
             return Ok(None);
         };
-        if let Some(bursts) = injection.serve(context)? {
+        let end = self.ledger.borrow().end;
+        if let Some(bursts) = injection.serve(context, end)? {
             let totals = &mut self.ledger.borrow_mut().summary.nodes[self.node.0];
             catch_up(&mut totals.bursts, bursts);
         }
-        Ok(injection.alarm())
+        Ok(injection.alarm(end))
     }
 
     fn tell(&self, time: Time, news: News) {
@@ -249,6 +255,10 @@ impl Traffic {
         }
         Some(dropped)
     }
+}
+
+fn earliest<const N: usize>(times: [Option<Time>; N]) -> Option<Time> {
+    times.into_iter().flatten().min()
 }
 
 /// Brings a total up to date with a counter of the core, which wraps.

@@ -1,7 +1,10 @@
 //! The bench does what a test tells it, and fails when it should.
 
-use canforge_sim::Bench;
+use canforge_sim::engine::{EngineKind, Preset};
 use canforge_sim::stack::{ErrorKind, Field};
+use canforge_sim::{Bench, Node};
+
+use crate::waveform::changes;
 
 #[test]
 fn frames_of_every_kind_cross_the_bus() {
@@ -63,4 +66,30 @@ fn a_frame_that_never_comes_fails_the_test() {
     let mut bench = Bench::new().signals(None);
     let [receiver] = bench.add_nodes(["receiver"]);
     bench.expect_frame(receiver, "123#11");
+}
+
+#[test]
+#[should_panic(expected = "node \"odd\" differs from its reference")]
+fn a_core_that_differs_from_the_reference_it_was_given_fails_the_test() {
+    let mut bench = Bench::new().signals(None);
+    let classic = EngineKind::Model.build(Preset::Classic);
+    bench.add(Node::new("odd", Bench::timing()).check_against(classic));
+    bench.run_bits(1);
+}
+
+#[test]
+fn a_waveform_that_is_kept_reaches_to_that_moment() {
+    let mut bench = Bench::new();
+    let [sender, receiver] = bench.add_nodes(["sender", "receiver"]);
+    bench.send(sender, "123#11");
+    bench.run_until_idle();
+    let path = bench.keep_waveform().unwrap();
+    let (fields, end) = changes(&std::fs::read(&path).unwrap(), &["receiver", "field"]);
+    for file in [path.with_extension("gtkw"), path] {
+        std::fs::remove_file(file).unwrap();
+    }
+    assert!(fields.iter().any(|(_, field)| field == "ack_slot"));
+    assert_eq!(end, bench.now().as_nanos());
+    bench.expect_frame(receiver, "123#11");
+    assert_eq!(bench.keep_waveform(), None);
 }

@@ -340,6 +340,24 @@ fn a_frame_that_nobody_acknowledges_is_pending_with_its_retries() {
 }
 
 #[test]
+fn a_run_that_is_stopped_counts_the_lost_arbitrations_of_a_waiting_frame() {
+    let nodes = "[[node]]\nname = 'hog'\nmessage = [{ frame = '100#', period = '50us' }]\n\
+                 [[node]]\nname = 'starved'\nfilters = []\nmessage = [{ frame = '200#', at = '200us' }]";
+    let mut run = Run::new(&scenario("1s", nodes), Engines::default()).unwrap();
+    run.run_until(Time::from_millis(2)).unwrap();
+    let (stopped, ended) = (run.stop().unwrap(), summary(&scenario("2ms", nodes)));
+    assert!(ended.messages[1].arbitration_losses > 10);
+    assert_eq!(stopped.messages[1], ended.messages[1]);
+}
+
+#[test]
+fn a_run_that_is_stopped_before_it_starts_has_no_load() {
+    let late = scenario("1s", "[[node]]\nname = 'late'\nstart = '1ms'");
+    let summary = Run::new(&late, Engines::default()).unwrap().stop().unwrap();
+    assert_eq!((summary.duration_us, summary.bus_load), (0.0, 0.0));
+}
+
+#[test]
 fn a_hundred_and_twenty_eight_nodes_arbitrate_by_identifier() {
     let rest = "preset = 'classic'\ndelay = '100ns'\ntolerance_ppm = 1000\n\
                 [[node]]\nname = 'n'\ncopies = 128\nmessage = [{ frame = '100#', at = '100us' }]";
