@@ -5,7 +5,7 @@
 //! | `attachment` | how a CAN node's host runs its part |
 //! | `endpoint`, `apps` | a smoltcp interface, and its pings, transfers and web page |
 //! | `relay` | routers and switches |
-//! | `lan` | a shared medium without loss, and the [`Cable`]s that lead to it |
+//! | `lan` | a shared medium without errors, and the [`Cable`]s that lead to it |
 //! | `summary`, `pcap` | what comes of a run |
 
 pub(crate) mod apps;

@@ -3,55 +3,43 @@
 use canforge_stack::Field;
 use serde::{Deserialize, Serialize};
 
-use super::notation::{self, is_default, unknown};
-use super::plan::{Checked, Problem, in_range, needless};
-use super::timetable::{Keys, Timetable};
+use super::notation::{self, is_default};
+use super::problem::{Checked, Problem, in_range, needless, unknown};
+use super::timetable::{Keys, Timetable, timed_table};
 use super::{NodePlan, Scenario};
 use crate::{Disturbance, Force, NodeId, Place, Random, Time};
 
 const MAX_REPEAT: u32 = 100_000;
 
-/// `[[disturbance]]`: a level forced for a `length` of time, or for the next bit of a `field`.
-///
-/// It has one of `at`, `period` and `rate`.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields, expecting = "a table, written [[disturbance]]")]
-#[non_exhaustive]
-pub struct DisturbanceSpec {
-    /// What it does; by default it inverts the level.
-    #[serde(default, with = "notation::optional")]
-    pub force: Option<Force>,
-    /// How long it lasts.
-    pub length: Option<Time>,
-    /// The field that it waits for.
-    #[serde(default, with = "notation::optional")]
-    pub field: Option<Field>,
-    /// The bit of that field, from 0.
-    pub bit: Option<u16>,
-    /// It hits the stuff bit before that bit.
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub stuff: bool,
-    /// It waits for a frame that this node sends.
-    pub sender: Option<String>,
-    /// It hits that bit so many times running.
-    pub repeat: Option<u32>,
-    /// It acts on the `can_rx` pin of this node alone.
-    pub receiver: Option<String>,
-    /// It comes at these times.
-    #[serde(
-        default,
-        deserialize_with = "notation::times",
-        skip_serializing_if = "is_default"
-    )]
-    pub at: Vec<Time>,
-    /// It comes at this interval.
-    pub period: Option<Time>,
-    /// It comes at random, so many times a second on average.
-    pub rate: Option<f64>,
-    /// Starts `period` or `rate` at this time.
-    pub offset: Option<Time>,
-    /// Stops `period` or `rate` after so many.
-    pub count: Option<u64>,
+timed_table! {
+    /// `[[disturbance]]`: a level forced for a `length` of time, or for the next bit of a `field`.
+    ///
+    /// It has one of `at`, `period` and `rate`.
+    #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+    #[serde(deny_unknown_fields, expecting = "a table, written [[disturbance]]")]
+    #[non_exhaustive]
+    pub struct DisturbanceSpec {
+        /// What it does; by default it inverts the level.
+        #[serde(default, with = "notation::optional")]
+        pub force: Option<Force>,
+        /// How long it lasts.
+        pub length: Option<Time>,
+        /// The field that it waits for.
+        #[serde(default, with = "notation::optional")]
+        pub field: Option<Field>,
+        /// The bit of that field, from 0.
+        pub bit: Option<u16>,
+        /// It hits the stuff bit before that bit.
+        #[serde(default, skip_serializing_if = "is_default")]
+        pub stuff: bool,
+        /// It waits for a frame that this node sends.
+        pub sender: Option<String>,
+        /// It hits that bit so many times running.
+        pub repeat: Option<u32>,
+        /// It acts on the `can_rx` pin of this node alone.
+        pub receiver: Option<String>,
+        ..times,
+    }
 }
 
 /// One recurring disturbance of a run.
@@ -94,19 +82,11 @@ impl DisturbanceSpec {
                 ));
             }
         };
-        let keys = Keys {
-            at: &self.at,
-            period: self.period,
-            rate: self.rate,
-            offset: self.offset,
-            count: self.count,
-            jitter: None,
-        };
         let random = Random::new(scenario.seed, ("disturbance", "", index));
         Ok(DisturbancePlan {
             disturbance: receiver.map_or(disturbance, |node| disturbance.only_at(node)),
             repeat: self.repeat.unwrap_or(1),
-            timetable: keys.plan(Time::ZERO..scenario.duration, random)?,
+            timetable: self.times().plan(Time::ZERO..scenario.duration, random)?,
         })
     }
 

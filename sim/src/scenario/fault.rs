@@ -5,54 +5,42 @@ use canforge_stack::fault::{Action, Fault, FaultError, Place, Timer, Trigger};
 use canforge_stack::{Field, Filter};
 use serde::{Deserialize, Serialize};
 
-use super::notation::{self, is_default, unknown};
-use super::plan::{Checked, Problem, in_range, needless};
-use super::timetable::{Keys, Timetable};
+use super::notation::{self, is_default};
+use super::problem::{Checked, Problem, in_range, needless, under, unknown};
+use super::timetable::{Keys, Timetable, timed_table};
 use super::{FilterSpec, MaskTable, MessagePlan, NodePlan, Payload, Scenario};
 use crate::{Force, Random, Time};
 
-/// `[[node.fault]]`: bursts that the node's own injector puts on its receive path, its transmit path or both.
-///
-/// It has one of `field`, `at`, `period` and `rate`.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields, expecting = "a table, written [[node.fault]]")]
-#[non_exhaustive]
-pub struct FaultSpec {
-    /// What it does to the bits that the node reads. Without this and `tx`, it inverts them.
-    #[serde(default, with = "notation::optional")]
-    pub rx: Option<Force>,
-    /// What it does to the bits that the node sends.
-    #[serde(default, with = "notation::optional")]
-    pub tx: Option<Force>,
-    /// The length of a burst in bits; by default 1.
-    pub burst: Option<u32>,
-    /// A burst starts in this field of each frame.
-    #[serde(default, with = "notation::optional")]
-    pub field: Option<Field>,
-    /// The bit of that field, from 0.
-    pub bit: Option<u16>,
-    /// It starts at the stuff bit before that bit.
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub stuff: bool,
-    /// Only in the frames of the message with this name.
-    pub message: Option<String>,
-    /// Only in the frames that pass this filter.
-    pub frames: Option<FilterSpec>,
-    /// A burst starts at each of these times.
-    #[serde(
-        default,
-        deserialize_with = "notation::times",
-        skip_serializing_if = "is_default"
-    )]
-    pub at: Vec<Time>,
-    /// Bursts start at this interval.
-    pub period: Option<Time>,
-    /// Bursts start at random, so many times a second on average.
-    pub rate: Option<f64>,
-    /// Starts `field`, `period` or `rate` so long after the node.
-    pub offset: Option<Time>,
-    /// Stops them after so many bursts.
-    pub count: Option<u32>,
+timed_table! {
+    /// `[[node.fault]]`: bursts that the node's own injector puts on its receive path, its transmit path or both.
+    ///
+    /// It has one of `field`, `at`, `period` and `rate`. `offset` and `count` apply to `field` too.
+    #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+    #[serde(deny_unknown_fields, expecting = "a table, written [[node.fault]]")]
+    #[non_exhaustive]
+    pub struct FaultSpec {
+        /// What it does to the bits that the node reads. Without this and `tx`, it inverts them.
+        #[serde(default, with = "notation::optional")]
+        pub rx: Option<Force>,
+        /// What it does to the bits that the node sends.
+        #[serde(default, with = "notation::optional")]
+        pub tx: Option<Force>,
+        /// The length of a burst in bits; by default 1.
+        pub burst: Option<u32>,
+        /// A burst starts in this field of each frame.
+        #[serde(default, with = "notation::optional")]
+        pub field: Option<Field>,
+        /// The bit of that field, from 0.
+        pub bit: Option<u16>,
+        /// It starts at the stuff bit before that bit.
+        #[serde(default, skip_serializing_if = "is_default")]
+        pub stuff: bool,
+        /// Only in the frames of the message with this name.
+        pub message: Option<String>,
+        /// Only in the frames that pass this filter.
+        pub frames: Option<FilterSpec>,
+        ..times,
+    }
 }
 
 /// What a node's host has yet to do with its injector once the core is set up.
@@ -86,7 +74,7 @@ pub(super) fn plan_faults(
     surroundings: Surroundings<'_>,
     nodes: &mut [NodePlan],
 ) -> Checked {
-    for (node, (index, spec)) in scenario.spec_of_each_node().enumerate() {
+    for (node, (index, spec, _)) in scenario.origins().enumerate() {
         for (number, fault) in spec.faults.iter().enumerate() {
             let arming = fault.arming(scenario, surroundings, nodes, &nodes[node], number);
             (arming.and_then(|arming| nodes[node].add_fault(fault, arming)))
@@ -133,13 +121,12 @@ impl FaultSpec {
         number: usize,
     ) -> Checked<Arming> {
         in_range("offset", self.offset, Time::ZERO, Scenario::MAX_DURATION)?;
-        let timed = [
-            ("at", !self.at.is_empty()),
-            ("period", self.period.is_some()),
-            ("rate", self.rate.is_some()),
-        ];
         if let Some(field) = self.field {
-            for (key, given) in timed {
+            for (key, given) in [
+                ("at", !self.at.is_empty()),
+                ("period", self.period.is_some()),
+                ("rate", self.rate.is_some()),
+            ] {
                 needless(key, given, "beside field, which offset can delay")?;
             }
             let fault = self.fault(self.in_frames(field, surroundings, nodes)?, self.count)?;
@@ -153,7 +140,7 @@ impl FaultSpec {
         ] {
             needless(key, given, "without a field")?;
         }
-        if timed.iter().all(|(_, given)| !given) {
+        if !self.times().are_given() {
             let help =
                 "give one of field = \"data\", at = \"5ms\", period = \"10ms\" and rate = 100";
             return Err(Problem::new(
@@ -165,15 +152,9 @@ impl FaultSpec {
 
         let settings = &node.settings;
         let mut random = Random::new(scenario.seed, ("fault", &settings.name, number));
-        let keys = Keys {
-            at: &self.at,
-            period: self.period,
-            rate: self.rate,
-            offset: self.offset,
-            count: self.count.map(Into::into),
-            jitter: None,
-        };
-        let times = keys.plan(settings.start..scenario.duration, random.clone())?;
+        let times = self
+            .times()
+            .plan(settings.start..scenario.duration, random.clone())?;
         let Some(rate) = self.rate.filter(|_| node.faults.timer.is_none()) else {
             return Ok(Arming::Timed(self.fault(Trigger::Now, Some(1))?, times));
         };
@@ -191,7 +172,8 @@ impl FaultSpec {
         ))
     }
 
-    fn fault(&self, trigger: Trigger, count: Option<u32>) -> Checked<Fault> {
+    fn fault(&self, trigger: Trigger, count: Option<u64>) -> Checked<Fault> {
+        in_range("count", count, 0, u32::MAX.into())?;
         let action = |force| match force {
             None => Action::Pass,
             Some(Force::Dominant) => Action::Dominant,
@@ -205,7 +187,7 @@ impl FaultSpec {
             .lasting(self.burst.unwrap_or(1))
             .map_err(|cause| Problem::new("burst", cause, "a [[disturbance]] has any length"))?;
         count
-            .map_or(Ok(fault), |count| fault.times(count))
+            .map_or(Ok(fault), |count| fault.times(count as u32))
             .map_err(|cause| Problem::new("count", cause, "without count it never stops"))
     }
 
@@ -235,10 +217,7 @@ impl FaultSpec {
                 found.check_place(place, masks)?;
                 return Ok(Trigger::InFrames(Filter::exact(found.frame.id()), place));
             }
-            (None, Some(frames)) => Some(frames.plan().map_err(|problem| Problem {
-                key: format!("frames.{}", problem.key),
-                ..problem
-            })?),
+            (None, Some(frames)) => Some(frames.plan().map_err(under("frames"))?),
             (None, None) => None,
         };
         // Frames can come from outside the scenario, so a filter that passes none of its own is no mistake.

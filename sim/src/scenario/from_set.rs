@@ -1,8 +1,7 @@
-//! The scenario of a message set, to run or to edit.
+//! The scenario of a message set.
 
-use canforge_formats::{Error, Message, MessageSet, id_text};
+use canforge_formats::{Error, Message, MessageSet};
 use canforge_stack::Frame;
-use serde::Serialize;
 
 use super::message::rebuild;
 use super::{BusSpec, MessageSpec, NodeSpec, Payload, Scenario};
@@ -16,12 +15,6 @@ const LISTENER: &str = "listener";
 const START_BITS: u64 = 50;
 /// The first byte has five equal bits. Runs of four follow, which each stuff bit makes five long again.
 const MOST_STUFFED: [u8; 2] = [0x41, 0xE1];
-
-const HEADING: &str = "# Every message is first released at the same moment, so that all contend. Change the offsets to spread them.\n";
-const BUS_HINTS: &str = "# delay = \"100ns\"      # between each node and the bus\n\
-    # tolerance_ppm = 100  # each clock is off by up to this\n";
-const FAULT_HINT: &str = "\n# To see what faults do, remove the # from these lines:\n\
-    # [[disturbance]]\n# rate = 100\n# force = \"dominant\"\n# length = \"20us\"\n";
 
 impl Scenario {
     /// A node for each sender and receiver of `set`, with random payloads and all first releases at one moment.
@@ -51,38 +44,7 @@ impl Scenario {
         Ok(scenario)
     }
 
-    /// The text of [`from_set`](Self::from_set)'s scenario, with comments on what to change and what was left out.
-    pub fn template(set: &MessageSet, bus: BusSpec) -> Result<String, Error> {
-        let scenario = Self::from_set(set, bus)?;
-        let (version, duration) = (Self::VERSION, scenario.duration);
-        let mut text = format!("{HEADING}version = {version}\nduration = \"{duration}\"\n");
-        text += &(table("[bus]", &scenario.bus)? + BUS_HINTS);
-        for node in &scenario.nodes {
-            text += &table("[[node]]", &NodeSpec::new(&node.name))?;
-            for spec in &node.messages {
-                text += &table("[[node.message]]", spec)?;
-                let source = set
-                    .messages
-                    .iter()
-                    .find(|message| message.frame.id() == spec.frame.id());
-                text.extend(source.map(remarks));
-            }
-        }
-        text += FAULT_HINT;
-        if !set.left_out.is_empty() {
-            text += "\n# Left out:\n";
-        }
-        for left in &set.left_out {
-            let name = left
-                .name
-                .as_deref()
-                .map_or(String::new(), |name| format!(" {name}"));
-            text += &comment(&format!("{}{name}: {}", id_text(left.id), left.reason));
-        }
-        Ok(text)
-    }
-
-    /// The same, as the response-time analysis assumes it to be: payloads get a stuff bit after every fourth bit,
+    /// The scenario as the response-time analysis assumes it to be: payloads get a stuff bit after every fourth bit,
     /// and the clock is fast enough for a host to replace a waiting frame within an intermission.
     pub fn as_analysed(mut self) -> Result<Self, Error> {
         let mut longest = 0;
@@ -137,28 +99,4 @@ fn spec(message: &Message, bus: &BusSpec) -> Result<MessageSpec, Error> {
         deadline: unless(message.deadline_ns, message.period_ns),
         ..MessageSpec::periodic(frame, Time::from_nanos(message.period_ns))
     })
-}
-
-fn table(heading: &str, keys: &impl Serialize) -> Result<String, Error> {
-    Ok(format!(
-        "\n{heading}\n{}",
-        toml::to_string(keys).map_err(Error::new)?
-    ))
-}
-
-/// What a set knows and a scenario has no key for.
-fn remarks(message: &Message) -> String {
-    let other_senders = message.senders.get(1..).unwrap_or_default();
-    let lists = [
-        ("also sent by", other_senders),
-        ("received by", &message.receivers),
-    ];
-    let lists = lists.into_iter().filter(|(_, nodes)| !nodes.is_empty());
-    lists
-        .map(|(role, nodes)| comment(&format!("{role} {}", nodes.join(", "))))
-        .collect()
-}
-
-fn comment(text: &str) -> String {
-    format!("# {}\n", text.replace(char::is_control, " "))
 }

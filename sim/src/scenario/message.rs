@@ -2,62 +2,50 @@
 
 use std::collections::BTreeMap;
 
-use canforge_formats::quoted;
+use canforge_formats::{id_text, quoted};
 use canforge_stack::mrmc::{Criticality, Rid};
 use canforge_stack::{Attempts, Frame, FrameError, Mode};
 use serde::{Deserialize, Serialize};
 
 use super::notation::{self, is_default};
-use super::plan::{Checked, Problem, check_name, in_range, needless};
-use super::timetable::{Keys, Timetable};
+use super::problem::{Checked, Problem, check_name, in_range, needless};
+use super::timetable::{Keys, Timetable, timed_table};
 use super::{NodePlan, Scenario};
 use crate::{Random, Time};
 
-/// `[[node.message]]`: a frame and when it is released. It has one of `at`, `period` and `rate`.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields, expecting = "a table, written [[node.message]]")]
-#[non_exhaustive]
-pub struct MessageSpec {
-    /// Its name; by default its identifier.
-    pub name: Option<String>,
-    /// The frame.
-    #[serde(with = "notation")]
-    pub frame: Frame,
-    /// The identifier in `frame` is a RID, to which its RID-CRC is added.
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub rid: bool,
-    /// How much it matters to each receiver, by name.
-    #[serde(default, with = "super::mrmc", skip_serializing_if = "is_default")]
-    pub criticality: BTreeMap<String, Criticality>,
-    /// Pads the payload with zeros to so many bytes.
-    pub length: Option<usize>,
-    /// How the payload changes from one release to the next.
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub payload: Payload,
-    /// Releases it at these times.
-    #[serde(
-        default,
-        deserialize_with = "notation::times",
-        skip_serializing_if = "is_default"
-    )]
-    pub at: Vec<Time>,
-    /// Releases it at this interval.
-    pub period: Option<Time>,
-    /// Releases it at random, so many times a second on average.
-    pub rate: Option<f64>,
-    /// Starts `period` or `rate` so long after the node.
-    pub offset: Option<Time>,
-    /// Stops `period` or `rate` after so many releases.
-    pub count: Option<u64>,
-    /// Each frame reaches the queue a random time of up to this after its release.
-    pub jitter: Option<Time>,
-    /// The longest latency that is in time; by default the period.
-    pub deadline: Option<Time>,
-    /// Gives a frame up after so many failed attempts.
-    pub attempts: Option<u32>,
-    /// The node only initiates the frame, and the slots of all nodes fill its data field.
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub xr: bool,
+timed_table! {
+    /// `[[node.message]]`: a frame and when it is released. It has one of `at`, `period` and `rate`.
+    #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+    #[serde(deny_unknown_fields, expecting = "a table, written [[node.message]]")]
+    #[non_exhaustive]
+    pub struct MessageSpec {
+        /// Its name; by default its identifier.
+        pub name: Option<String>,
+        /// The frame.
+        #[serde(with = "notation")]
+        pub frame: Frame,
+        /// The identifier in `frame` is a RID, to which its RID-CRC is added.
+        #[serde(default, skip_serializing_if = "is_default")]
+        pub rid: bool,
+        /// How much it matters to each receiver, by name.
+        #[serde(default, with = "super::mrmc", skip_serializing_if = "is_default")]
+        pub criticality: BTreeMap<String, Criticality>,
+        /// Pads the payload with zeros to so many bytes.
+        pub length: Option<usize>,
+        /// How the payload changes from one release to the next.
+        #[serde(default, skip_serializing_if = "is_default")]
+        pub payload: Payload,
+        ..times,
+        /// Each frame reaches the queue a random time of up to this after its release.
+        pub jitter: Option<Time>,
+        /// The longest latency that is in time; by default the period.
+        pub deadline: Option<Time>,
+        /// Gives a frame up after so many failed attempts.
+        pub attempts: Option<u32>,
+        /// The node only initiates the frame, and the slots of all nodes fill its data field.
+        #[serde(default, skip_serializing_if = "is_default")]
+        pub xr: bool,
+    }
 }
 
 /// How a payload changes from one release to the next.
@@ -150,16 +138,11 @@ impl MessageSpec {
             )
         };
         let keys = Keys {
-            at: &self.at,
-            period: self.period,
-            rate: self.rate,
-            offset: self.offset,
-            count: self.count,
             jitter: self.jitter,
+            ..self.times()
         };
-        let digits = if frame.is_extended() { 8 } else { 3 };
         Ok(MessagePlan {
-            name: (self.name.clone()).unwrap_or_else(|| format!("{:0digits$X}", frame.raw_id())),
+            name: (self.name.clone()).unwrap_or_else(|| id_text(frame.id())),
             frame,
             attempts: self
                 .attempts
@@ -190,7 +173,7 @@ impl MessageSpec {
         let frame = self.first_frame(if self.xr { 0 } else { copy })?;
         if self.xr {
             needless("payload", self.payload != Payload::Fixed, "in an XR frame")?;
-            super::xr::check_initiable(&frame, node)?;
+            super::xr::check_initiable(&frame)?;
         }
         check_sendable(&frame, node)?;
         Ok(frame)

@@ -4,16 +4,17 @@
 //!
 //! | file | holds |
 //! |---|---|
-//! | `node`, `message`, `slot`, `disturbance` | a table, its checks, and the plan that a run follows for it |
-//! | `fault`, `mrmc` | what a node's injector does, and how much each message matters to it |
+//! | `node`, `filter`, `message`, `slot`, `fault`, `disturbance` | a table, its checks, and the plan that a run follows for it |
+//! | `controller` | a node's preset, modes and bit timing |
+//! | `mrmc` | how much each message matters to each node |
 //! | `pubsub` | brokers, publishers and subscribers |
 //! | `network` | the tables of IP hosts, routers, switches and LANs |
 //! | `timetable` | when things happen: at given times, periodically or at random |
-//! | `plan` | the checks of the whole, and its warnings |
-//! | `xr` | the checks and warnings that set all slots beside all frames |
-//! | `from_set` | the scenario of a DBC, a CSV or a log |
+//! | `plan`, `xr`, `warnings` | the checks of the whole, those that set slots beside frames, and what is only doubtful |
+//! | `from_set`, `template` | the scenario of a DBC, a CSV or a log, and its commented file |
 //! | `masks` | the table of masks that a scenario may name, which is a file of its own |
-//! | `file`, `notation` | reading and writing, and the line and column of each refusal |
+//! | `file`, `notation`, `reply` | reading and writing: the whole, and single values |
+//! | `problem`, `source` | the key of each refusal, and the line and column of that key |
 //!
 //! ```
 //! use canforge_sim::Time;
@@ -27,9 +28,11 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod controller;
 mod disturbance;
 mod fault;
 mod file;
+mod filter;
 mod from_set;
 mod masks;
 mod message;
@@ -38,10 +41,14 @@ mod network;
 mod node;
 mod notation;
 mod plan;
+mod problem;
 mod pubsub;
 mod reply;
 mod slot;
+mod source;
+mod template;
 mod timetable;
+mod warnings;
 mod xr;
 
 use std::path::PathBuf;
@@ -51,20 +58,24 @@ use canforge_stack::SamplePoint;
 use serde::{Deserialize, Serialize};
 
 use crate::Time;
+pub use controller::NodeMode;
 pub(crate) use disturbance::DisturbancePlan;
 pub use disturbance::DisturbanceSpec;
 pub(crate) use fault::FaultPlan;
 pub use fault::FaultSpec;
+pub use filter::FilterSpec;
 pub use masks::MaskTable;
 pub(crate) use message::MessagePlan;
 pub use message::{MessageSpec, Payload};
+#[doc(hidden)]
 pub use mrmc::parse_criticality;
 pub use network::{
     HostSpec, LanSpec, LinkKind, NetworkSpec, PingSpec, SwitchSpec, TransferSpec, UplinkSpec,
 };
 pub(crate) use node::NodePlan;
-pub use node::{FilterSpec, NodeMode, NodeSpec};
-pub use notation::unknown;
+pub use node::NodeSpec;
+#[doc(hidden)]
+pub use problem::unknown;
 pub(crate) use pubsub::{BUS_SUBJECTS, NODE_SUBJECTS, PubSubPlan, PublishPlan};
 pub use pubsub::{BrokerSpec, PublishSpec};
 pub use reply::Reply;
@@ -132,12 +143,10 @@ pub struct BusSpec {
 impl Scenario {
     /// The version of the format.
     pub const VERSION: u32 = 1;
-    /// The longest run, and the largest value of any time in it.
+    /// The longest run.
     pub const MAX_DURATION: Time = Time::from_secs(100 * 86_400);
-    /// The most messages, those of copies included.
-    pub const MAX_MESSAGES: usize = 65_536;
-    /// The largest file.
-    pub const MAX_FILE_BYTES: usize = 16 << 20;
+    /// The most messages and publishers, those of copies included.
+    const MAX_MESSAGES: usize = 65_536;
 
     /// A bus with no nodes yet.
     pub fn new(bitrate: u32, duration: Time) -> Self {

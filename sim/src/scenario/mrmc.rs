@@ -7,8 +7,8 @@ use canforge_stack::Mode;
 use canforge_stack::mrmc::{Aneft, Criticality, MrmcError, Rid};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::notation::{self, Notation, unknown};
-use super::plan::{Checked, Problem};
+use super::notation::{self, Notation};
+use super::problem::{Checked, Problem, unknown};
 use super::{MessageSpec, NodePlan, Scenario};
 
 impl Notation for Criticality {
@@ -60,7 +60,7 @@ pub(super) fn serialize<S: Serializer>(levels: &ByNode, to: S) -> Result<S::Ok, 
 pub(super) fn fill_tables(scenario: &Scenario, nodes: &mut [NodePlan]) -> Checked {
     let names = nodes.iter().map(|node| node.settings.name.clone());
     let numbers: HashMap<String, usize> = names.zip(0..).collect();
-    for (sender, (index, spec)) in scenario.spec_of_each_node().enumerate() {
+    for (sender, (index, spec, _)) in scenario.origins().enumerate() {
         for (number, message) in spec.messages.iter().enumerate() {
             let here = |problem: Problem| problem.within("message", number).within("node", index);
             if spec.copies.is_none() && message.criticality.contains_key(&spec.name) {
@@ -119,12 +119,4 @@ impl NodePlan {
         }
         Ok(())
     }
-}
-
-pub(super) fn unused_criticalities(nodes: &[NodePlan]) -> Option<String> {
-    let given = nodes.iter().any(|node| !node.criticalities.is_empty());
-    let used = nodes.iter().any(|node| node.mode.contains(Mode::MRMC));
-    (given && !used).then(|| {
-        "no node has the mode mrmc, so criticalities only sort the lost receptions".to_owned()
-    })
 }

@@ -9,6 +9,7 @@ use canforge_stack::{Field, Frame, SamplePoint, si};
 use serde::de::{self, IntoDeserializer};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use super::problem::unknown;
 use crate::{Force, Time};
 
 /// Serde carries an error as one string, in which this stands before the remedy.
@@ -99,28 +100,6 @@ macro_rules! named {
 }
 
 named!(Preset: "preset", Field: "field", Force: "force");
-
-/// The refusal of a name that is none of `known`. It suggests the nearest, or else lists them.
-pub fn unknown<'a>(noun: &str, name: &str, known: impl Iterator<Item = &'a str>) -> Error {
-    const MOST_LISTED: usize = 32;
-    const ALIKE: f64 = 0.8;
-    let known: Vec<_> = known.collect();
-    let lower: String = name.to_lowercase().chars().take(100).collect();
-    let likeness = |other: &str| {
-        let by_edits = strsim::normalized_damerau_levenshtein(&lower, other);
-        by_edits.max(strsim::jaro_winkler(&lower, other))
-    };
-    let scored = known.iter().map(|other| (likeness(other), other));
-    let help = match scored.max_by(|a, b| a.0.total_cmp(&b.0)) {
-        Some((score, near)) if score >= ALIKE => format!("did you mean {near:?}?"),
-        None => format!("the scenario has no {noun}"),
-        _ if known.len() > MOST_LISTED => {
-            format!("choose from {}, ...", known[..MOST_LISTED].join(", "))
-        }
-        _ => format!("choose from {}", known.join(", ")),
-    };
-    Error::new(format!("unknown {noun} {}", quoted(name))).with_help(help)
-}
 
 struct Reader<T>(PhantomData<T>);
 

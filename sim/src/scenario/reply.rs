@@ -4,7 +4,8 @@ use canforge_formats::{Error, quoted};
 use canforge_stack::xr::{Bits, MAX_BITS, SlotKind};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::notation::{self, Notation, unknown};
+use super::notation::{self, Notation};
+use super::problem::unknown;
 
 /// A number of up to 512 bits. The highest bit of a slot goes first.
 #[derive(Clone, Debug, PartialEq, Eq)]

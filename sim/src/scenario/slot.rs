@@ -1,70 +1,58 @@
 //! `[[node.slot]]`
 
-use canforge_formats::quoted;
+use canforge_formats::{id_text, quoted};
 use canforge_stack::xr::{Bits, MAX_BITS, Slot, SlotKind};
 use canforge_stack::{Frame, Mode};
 use serde::{Deserialize, Serialize};
 
 use super::notation::{self, is_default};
-use super::plan::{Checked, Problem, check_name, in_range, needless};
+use super::problem::{Checked, Problem, check_name, in_range, needless};
 use super::reply::kind_name;
-use super::timetable::{Keys, Timetable};
-use super::{FilterSpec, MessageSpec, NodePlan, Payload, Reply, Scenario, xr};
+use super::timetable::{Keys, Timetable, timed_table};
+use super::{FilterSpec, MessageSpec, NodePlan, Payload, Reply, Scenario};
 use crate::{Random, Time};
 
-/// `[[node.slot]]`: the bits in which a node replies to XR frames, and what it posts there.
-///
-/// Without `at`, `period` and `rate`, its reply is posted once at the start.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields, expecting = "a table, written [[node.slot]]")]
-#[non_exhaustive]
-pub struct SlotSpec {
-    /// Its name; by default its identifier.
-    pub name: Option<String>,
-    /// The identifier of its frames.
-    pub id: u32,
-    /// The bits of the identifier that are compared; by default all.
-    pub mask: Option<u32>,
-    /// The identifier has 29 bits, not 11.
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub extended: bool,
-    /// How it shares its bits.
-    #[serde(with = "notation")]
-    pub kind: SlotKind,
-    /// Its first bit in the data field. The exclusive slots of copies follow one another.
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub first_bit: usize,
-    /// Its number of bits.
-    pub bits: usize,
-    /// What is posted.
-    pub reply: Option<Reply>,
-    /// Posts a reply in which only this bit of the slot is dominant. Each copy adds its number.
-    pub flag: Option<usize>,
-    /// How the reply changes from one post to the next.
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub payload: Payload,
-    /// Gives each reply in every frame until the next post; by default, if it is posted only at the start.
-    pub repeat: Option<bool>,
-    /// Posts at these times.
-    #[serde(
-        default,
-        deserialize_with = "notation::times",
-        skip_serializing_if = "is_default"
-    )]
-    pub at: Vec<Time>,
-    /// Posts at this interval.
-    pub period: Option<Time>,
-    /// Posts at random, so many times a second on average.
-    pub rate: Option<f64>,
-    /// Starts `period` or `rate` so long after the node.
-    pub offset: Option<Time>,
-    /// Stops `period` or `rate` after so many posts.
-    pub count: Option<u64>,
-    /// The core starts this XR frame by itself whenever a post waits.
-    #[serde(default, with = "notation::optional")]
-    pub initiate: Option<Frame>,
-    /// Pads that frame to so many bytes.
-    pub length: Option<usize>,
+timed_table! {
+    /// `[[node.slot]]`: the bits in which a node replies to XR frames, and what it posts there.
+    ///
+    /// `at`, `period` or `rate` says when its reply is posted. Without them, that is once at the start.
+    #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+    #[serde(deny_unknown_fields, expecting = "a table, written [[node.slot]]")]
+    #[non_exhaustive]
+    pub struct SlotSpec {
+        /// Its name; by default its identifier.
+        pub name: Option<String>,
+        /// The identifier of its frames.
+        pub id: u32,
+        /// The bits of the identifier that are compared; by default all.
+        pub mask: Option<u32>,
+        /// The identifier has 29 bits, not 11.
+        #[serde(default, skip_serializing_if = "is_default")]
+        pub extended: bool,
+        /// How it shares its bits.
+        #[serde(with = "notation")]
+        pub kind: SlotKind,
+        /// Its first bit in the data field. The exclusive slots of copies follow one another.
+        #[serde(default, skip_serializing_if = "is_default")]
+        pub first_bit: usize,
+        /// Its number of bits.
+        pub bits: usize,
+        /// What is posted.
+        pub reply: Option<Reply>,
+        /// Posts a reply in which only this bit of the slot is dominant. Each copy adds its number.
+        pub flag: Option<usize>,
+        /// How the reply changes from one post to the next.
+        #[serde(default, skip_serializing_if = "is_default")]
+        pub payload: Payload,
+        /// Gives each reply in every frame until the next post; by default, if it is posted only at the start.
+        pub repeat: Option<bool>,
+        ..times,
+        /// The core starts this XR frame by itself whenever a post waits.
+        #[serde(default, with = "notation::optional")]
+        pub initiate: Option<Frame>,
+        /// Pads that frame to so many bytes.
+        pub length: Option<usize>,
+    }
 }
 
 /// One slot of a run.
@@ -116,7 +104,7 @@ impl SlotSpec {
     ) -> Checked<SlotPlan> {
         self.name.as_deref().map_or(Ok(()), check_name)?;
         check_room(node)?;
-        let untimed = self.at.is_empty() && self.period.is_none() && self.rate.is_none();
+        let untimed = !self.times().are_given();
         for (key, given) in [
             ("offset", self.offset.is_some()),
             ("count", self.count.is_some()),
@@ -129,11 +117,7 @@ impl SlotSpec {
         let start = [node.settings.start];
         let keys = Keys {
             at: if untimed { &start } else { &self.at },
-            period: self.period,
-            rate: self.rate,
-            offset: self.offset,
-            count: self.count,
-            jitter: None,
+            ..self.times()
         };
         let random = |purpose| {
             Random::new(
@@ -141,9 +125,10 @@ impl SlotSpec {
                 (purpose, &node.settings.name, node.slots.len()),
             )
         };
-        let digits = if self.extended { 8 } else { 3 };
+        let id =
+            Frame::id_from(self.id, self.extended).map_err(|cause| Problem::at("id", cause))?;
         Ok(SlotPlan {
-            name: (self.name.clone()).unwrap_or_else(|| format!("{:0digits$X}", self.id)),
+            name: (self.name.clone()).unwrap_or_else(|| id_text(id)),
             id: self.id,
             extended: self.extended,
             slot,
@@ -255,7 +240,6 @@ impl SlotSpec {
 
 /// Refuses one more slot in a node that cannot have it.
 fn check_room(node: &NodePlan) -> Checked {
-    xr::check_core("id", node)?;
     let (name, most) = (
         quoted(&node.settings.name),
         node.settings.preset.config().xr_slots(),

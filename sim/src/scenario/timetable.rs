@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Scenario;
-use super::plan::{Checked, Problem, in_range, needless};
+use super::problem::{Checked, Problem, in_range, needless};
 use crate::{Random, Time};
 
 /// No frame is as short, and a host must get through its releases.
@@ -11,7 +11,53 @@ const MIN_PERIOD: Time = Time::from_micros(1);
 const MIN_RATE: f64 = 1e-6;
 const MAX_RATE: f64 = 1e6;
 
-/// The keys that messages and disturbances share.
+/// Declares a table that has the keys `at`, `period`, `rate`, `offset` and `count` in place of `..times`.
+///
+/// A struct under `#[serde(flatten)]` would cost its errors their line, and unknown keys their suggestion.
+macro_rules! timed_table {
+    (
+        $(#[$attribute:meta])*
+        pub struct $name:ident {
+            $($(#[$on_earlier:meta])* pub $earlier:ident: $earlier_type:ty,)*
+            ..times,
+            $($(#[$on_later:meta])* pub $later:ident: $later_type:ty,)*
+        }
+    ) => {
+        $(#[$attribute])*
+        pub struct $name {
+            $($(#[$on_earlier])* pub $earlier: $earlier_type,)*
+            /// It happens at these times, counted from the start of the run.
+            #[serde(default, deserialize_with = "notation::times", skip_serializing_if = "is_default")]
+            pub at: Vec<Time>,
+            /// It happens at this interval.
+            pub period: Option<Time>,
+            /// It happens at random, so many times a second on average.
+            pub rate: Option<f64>,
+            /// Starts `period` or `rate` so long after the start of its node, or of the run if it has no node.
+            pub offset: Option<Time>,
+            /// Stops `period` or `rate` after so many times.
+            pub count: Option<u64>,
+            $($(#[$on_later])* pub $later: $later_type,)*
+        }
+
+        impl $name {
+            fn times(&self) -> Keys<'_> {
+                Keys {
+                    at: &self.at,
+                    period: self.period,
+                    rate: self.rate,
+                    offset: self.offset,
+                    count: self.count,
+                    jitter: None,
+                }
+            }
+        }
+    };
+}
+
+pub(super) use timed_table;
+
+/// The keys that say when something happens.
 pub(super) struct Keys<'a> {
     pub(super) at: &'a [Time],
     pub(super) period: Option<Time>,
@@ -50,6 +96,11 @@ pub(crate) struct Occurrence {
 }
 
 impl Keys<'_> {
+    /// Whether any of `at`, `period` and `rate` is given.
+    pub(super) fn are_given(&self) -> bool {
+        !self.at.is_empty() || self.period.is_some() || self.rate.is_some()
+    }
+
     pub(super) fn plan(&self, run: Range<Time>, random: Random) -> Checked<Timetable> {
         let longest = Scenario::MAX_DURATION;
         in_range("period", self.period, MIN_PERIOD, longest)?;

@@ -3,10 +3,9 @@
 use canforge_sim::scenario::Scenario;
 use canforge_sim::stack::Frame;
 use canforge_sim::stack::mrmc::Rid;
-use canforge_sim::{Engines, Run, Signals, Summary};
+use canforge_sim::{Engines, Run, Signals, Summary, Time};
 
-use crate::refusals::refuse;
-use crate::support::{file, scenario, summary};
+use crate::support::{file, refuse, scenario, summary};
 
 /// Its last line is line 11 of a file.
 const SENDER: &str = "[[node]]\nname = 'a'\n[[node.message]]\nname = 'm'\nframe = '012#5555'\nrid = true\nperiod = '1ms'\n";
@@ -74,6 +73,16 @@ fn the_very_first_frame_is_struck_and_reaches_every_node() {
     let summary = summary(&scenario);
     assert_eq!(summary.nodes[1].errors.total(), 1);
     assert_eq!(summary.messages[0].received, 2);
+}
+
+#[test]
+fn a_run_that_is_stopped_counts_its_bursts_up_to_then() {
+    let fault = "[[node.fault]]\nfield = 'data'\nbit = 1\nrx = 'recessive'";
+    let mut run = Run::new(&bus("", fault), Engines::default()).unwrap();
+    run.run_until(Time::from_micros(2500)).unwrap();
+    let summary = run.stop().unwrap();
+    assert_eq!(summary.nodes[1].bursts, Some(3));
+    assert_eq!(summary.warnings, [""; 0]);
 }
 
 #[test]

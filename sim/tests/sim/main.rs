@@ -2,6 +2,7 @@
 
 mod bench;
 mod bounds;
+mod building;
 mod driver;
 mod embedded_can;
 mod faults;

@@ -3,21 +3,9 @@
 use canforge_sim::scenario::{NodeSpec, Scenario};
 use canforge_sim::{Engines, Run, Time};
 
-use crate::support::{file, scenario};
+use crate::support::{file, refuse, scenario};
 
 const NODE: &str = "[[node]]\nname = 'a'\n";
-
-#[track_caller]
-pub(crate) fn refuse(text: &str, place: &str, words: &str) {
-    let error = Scenario::parse("bus.toml", text)
-        .expect_err(text)
-        .to_string();
-    assert!(error.contains(words), "{words:?} is not in: {error}");
-    assert!(
-        format!("{error}\n").contains(&format!("--> bus.toml{place}\n")),
-        "{place} is not in: {error}"
-    );
-}
 
 #[test]
 fn a_bad_file() {
@@ -92,6 +80,9 @@ fn a_bad_node() {
             ":8:16",
             "has no FD",
         ),
+        ("modes = [1]", ":7:10", "expected a name in quotes"),
+        ("broker = [1]", ":7:10", "[node.broker], not a list"),
+        ("switch.can_address = 300", ":7:22", "from 0 to 255"),
         (NODE, ":8:8", "two nodes are named \"a\""),
     ] {
         refuse(&file("1s", &format!("{NODE}{keys}")), place, words);
@@ -177,6 +168,47 @@ fn a_bad_disturbance() {
             words,
         );
     }
+}
+
+#[test]
+fn each_timed_table_places_its_errors_and_suggests_its_keys() {
+    for table in [
+        "node.message",
+        "node.publish",
+        "node.fault",
+        "node.slot",
+        "disturbance",
+    ] {
+        for (keys, place, words) in [
+            ("ofset = '1ms'", ":8:1", "did you mean \"offset\"?"),
+            ("at = ['1ms', 'soon']", ":8:14", "\"soon\" is not a time"),
+            ("rate = 'often'", ":8:8", "expected a number"),
+        ] {
+            refuse(
+                &file("1s", &format!("{NODE}[[{table}]]\n{keys}")),
+                place,
+                words,
+            );
+        }
+    }
+}
+
+#[test]
+fn an_unknown_name_is_matched_in_any_case_and_listed_without_control_characters() {
+    let text = |name| {
+        let hit = "[[disturbance]]\nat = '0'\nfield = 'data'\nsender = 'ecu'";
+        file("1s", &format!("[[node]]\nname = {name}\n{hit}"))
+    };
+    refuse(&text("'ECU'"), ":10:10", "did you mean \"ECU\"?");
+    refuse(&text(r#""a\nb""#), ":10:10", "choose from a?b");
+}
+
+#[test]
+fn another_version_is_refused_even_if_serde_read_it() {
+    let text = file("1s", NODE).replace("version = 1", "version = 2");
+    let scenario: Scenario = toml::from_str(&text).unwrap();
+    let error = Run::new(&scenario, Engines::default()).err().unwrap();
+    assert_eq!(error.cause(), "version cannot be 2");
 }
 
 #[test]

@@ -35,3 +35,16 @@ pub(crate) fn summary(scenario: &Scenario) -> Summary {
         .finish()
         .unwrap()
 }
+
+/// `text` is refused with `words`, at `place`, which is as `:7:1`.
+#[track_caller]
+pub(crate) fn refuse(text: &str, place: &str, words: &str) {
+    let error = Scenario::parse("bus.toml", text)
+        .expect_err(text)
+        .to_string();
+    assert!(error.contains(words), "{words:?} is not in: {error}");
+    assert!(
+        format!("{error}\n").contains(&format!("--> bus.toml{place}\n")),
+        "{place} is not in: {error}"
+    );
+}

@@ -3,8 +3,7 @@
 use canforge_sim::scenario::Scenario;
 use canforge_sim::{Engines, Run, Signals, Summary, Time};
 
-use crate::refusals::refuse;
-use crate::support::{file, scenario, summary, texts};
+use crate::support::{file, refuse, scenario, summary, texts};
 use crate::waveform::changes;
 
 const POLLER: &str = "preset = 'full'\n[[node]]\nname = 'poller'\n\
@@ -185,8 +184,8 @@ fn a_bad_slot_is_refused() {
     }
     refuse(
         &file("1s", &slot.replace("full", "fd")),
-        ":9:6",
-        "preset fd, which has no XR",
+        ":8:1",
+        "preset fd has no XR",
     );
     let five = "{ id = 1, kind = 'shared', bits = 1, flag = 0 },\n".repeat(5);
     refuse(

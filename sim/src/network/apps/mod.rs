@@ -9,7 +9,7 @@ use canforge_stack::ip::smoltcp::socket::{icmp, tcp};
 use canforge_stack::ip::smoltcp::time::Instant;
 
 use super::NetworkSummary;
-pub(crate) use ping::Ping;
+pub(crate) use ping::{Ping, Requests};
 pub(crate) use transfer::{Sink, Source, Transfer};
 pub(crate) use web::WebServer;
 

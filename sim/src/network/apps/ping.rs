@@ -1,5 +1,7 @@
 //! Sends echo requests, and counts the replies.
 
+use std::net::Ipv4Addr;
+
 use canforge_stack::ip::smoltcp::iface::{Interface, SocketHandle, SocketSet};
 use canforge_stack::ip::smoltcp::phy::ChecksumCapabilities;
 use canforge_stack::ip::smoltcp::socket::icmp;
@@ -9,47 +11,56 @@ use canforge_stack::ip::smoltcp::wire::{Icmpv4Packet, Icmpv4Repr};
 use super::{App, Memory};
 use crate::Time;
 use crate::network::{NetworkSummary, PingSummary, instant};
-use crate::scenario::PingSpec;
 
 const ECHO_HEADER: usize = 8;
 
+/// The requests of one [`Ping`].
+pub(crate) struct Requests {
+    pub(crate) to: Ipv4Addr,
+    /// No other ping of the network has it.
+    pub(crate) ident: u16,
+    pub(crate) size: usize,
+    pub(crate) count: u16,
+    pub(crate) start: Time,
+    pub(crate) period: Time,
+}
+
 pub(crate) struct Ping {
-    ident: u16,
+    requests: Requests,
     data: Vec<u8>,
-    count: u64,
-    start: Time,
-    period: Time,
     summary: PingSummary,
 }
 
 impl Ping {
-    /// No other ping of the network has this `ident`. A datagram has `room` for so much data.
-    pub(crate) fn new(from: &str, ident: u16, spec: &PingSpec, room: usize) -> Self {
+    pub(crate) fn new(from: &str, requests: Requests) -> Self {
         Self {
-            ident,
-            data: Vec::from_iter((0..spec.size.unwrap_or(56).min(room)).map(|index| index as u8)),
-            count: spec.count.unwrap_or(1).into(),
-            start: spec.start,
-            period: spec.period.unwrap_or(Time::from_secs(1)),
+            data: Vec::from_iter((0..requests.size).map(|index| index as u8)),
             summary: PingSummary {
                 from: from.to_owned(),
-                to: spec.to,
+                to: requests.to,
                 sent: 0,
                 answered: 0,
                 max_round_trip_us: None,
             },
+            requests,
         }
     }
 
+    /// When the next request is due, if there is one.
+    fn next(&self) -> Option<Instant> {
+        (self.summary.sent < u64::from(self.requests.count)).then(|| self.due(self.summary.sent))
+    }
+
     fn due(&self, number: u64) -> Instant {
-        instant(self.start + self.period * number)
+        instant(self.requests.start + self.requests.period * number)
     }
 }
 
 impl App for Ping {
     fn open<'a>(&self, memory: &'a mut Memory, sockets: &mut SocketSet<'a>) -> SocketHandle {
         let mut socket = memory.icmp(ECHO_HEADER + self.data.len());
-        (socket.bind(icmp::Endpoint::Ident(self.ident))).expect("a new socket can be bound");
+        (socket.bind(icmp::Endpoint::Ident(self.requests.ident)))
+            .expect("a new socket can be bound");
         sockets.add(socket)
     }
 
@@ -75,9 +86,9 @@ impl App for Ping {
                     self.summary.max_round_trip_us.max(Some(round_trip));
             }
         }
-        while self.summary.sent < self.count && self.due(self.summary.sent) <= now {
+        while self.next().is_some_and(|due| due <= now) {
             let request = Icmpv4Repr::EchoRequest {
-                ident: self.ident,
+                ident: self.requests.ident,
                 seq_no: self.summary.sent as u16,
                 data: &self.data,
             };
@@ -87,7 +98,7 @@ impl App for Ping {
             }
             self.summary.sent += 1;
         }
-        (self.summary.sent < self.count).then(|| self.due(self.summary.sent))
+        self.next()
     }
 
     fn report(&self, summary: &mut NetworkSummary) {

@@ -11,8 +11,8 @@ use canforge_stack::{Frame, FrameError};
 use serde::Deserialize;
 
 use super::BusSpec;
-use super::file::{Format, Source};
-use super::plan::{Checked, Problem};
+use super::problem::{Checked, Problem};
+use super::source::{Format, Source};
 
 const FORMAT: Format = Format {
     noun: "mask table",

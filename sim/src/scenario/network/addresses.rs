@@ -8,7 +8,7 @@ use canforge_stack::Mode;
 use canforge_stack::ip::cdlc::{Format, Mapping, Station};
 use canforge_stack::ip::smoltcp::wire::{EthernetAddress as Mac, Ipv4Cidr};
 
-use crate::scenario::plan::{Checked, Problem};
+use crate::scenario::problem::{Checked, Problem};
 use crate::scenario::{NodePlan, Scenario};
 
 #[derive(Default)]

@@ -11,9 +11,9 @@ use canforge_stack::ip::{Addressing, Side};
 
 use super::addresses::AddressBook;
 use super::hosts::{Host, Link, equip};
-use super::{HostSpec, LanSpec, LinkKind, under};
+use super::{HostSpec, LanSpec, LinkKind};
 use crate::network::{Device, Lan, Medium, Network};
-use crate::scenario::plan::{Checked, Problem, check_name, needless};
+use crate::scenario::problem::{Checked, Problem, check_name, needless, under};
 use crate::scenario::{NodePlan, NodeSpec, Scenario};
 
 const MAX_LANS: usize = 256;
@@ -53,16 +53,14 @@ impl Scenario {
             "without [node.ip] or [node.switch]",
         )?;
 
-        let specs = self.nodes.iter().enumerate();
-        let copies = specs.flat_map(|(index, spec)| {
-            (0..spec.copies.unwrap_or(1)).map(move |copy| (index, spec, copy))
-        });
-        for (number, (node, (index, spec, copy))) in nodes.iter_mut().zip(copies).enumerate() {
+        for (number, (node, (index, spec, copy))) in
+            nodes.iter_mut().zip(self.origins()).enumerate()
+        {
             let here = |problem: Problem| problem.within("node", index);
             if is_used {
                 check_identifiers(node, builder.network.mapping).map_err(here)?;
             }
-            (builder.add_node(number, node, (index, spec), copy as u32)).map_err(here)?;
+            (builder.add_node(number, node, (index, spec), copy)).map_err(here)?;
         }
         for (index, lan) in self.lans.iter().enumerate() {
             (builder.add_lan_hosts(index, lan)).map_err(|problem| problem.within("lan", index))?;

@@ -6,16 +6,17 @@ use std::rc::Rc;
 
 use canforge_stack::ip::Side;
 
-use super::{HostSpec, PingSpec, TransferSpec, under};
-use crate::network::apps::{App, Ping, Sink, Source, Transfer, WebServer};
+use super::{HostSpec, PingSpec, TransferSpec};
+use crate::network::apps::{App, Ping, Requests, Sink, Source, Transfer, WebServer};
 use crate::network::{Cable, Card, Device, Endpoint, Identity, SharedPart, instant};
 use crate::scenario::Scenario;
-use crate::scenario::plan::{Checked, Problem, in_range};
+use crate::scenario::problem::{Checked, Problem, in_range, under};
 use crate::{Random, Time};
 
 /// The headers of IP and TCP, and those of IP and ICMP.
 const TCP_HEADERS: usize = 40;
 const PING_HEADERS: usize = 28;
+const USUAL_PING_BYTES: usize = 56;
 const USUAL_CHUNK_SEGMENTS: usize = 8;
 const MAX_CHUNK: usize = 32_000;
 const MAX_PROGRAMS: u16 = 4096;
@@ -92,7 +93,15 @@ impl Programs<'_> {
             Time::from_millis(1),
             Time::from_secs(100),
         )?;
-        self.apps[index].push(Box::new(Ping::new(&host.name, number, spec, room)));
+        let requests = Requests {
+            to: spec.to,
+            ident: number,
+            size: spec.size.unwrap_or(USUAL_PING_BYTES.min(room)),
+            count: spec.count.unwrap_or(1),
+            start: spec.start,
+            period: spec.period.unwrap_or(Time::from_secs(1)),
+        };
+        self.apps[index].push(Box::new(Ping::new(&host.name, requests)));
         Ok(())
     }
 

@@ -12,7 +12,6 @@ use canforge_stack::ip::smoltcp::wire::Ipv4Cidr;
 use serde::{Deserialize, Serialize};
 
 use super::notation::{self, Notation, is_default};
-use super::plan::Problem;
 use crate::Time;
 use crate::network::Medium;
 
@@ -79,9 +78,9 @@ pub struct HostSpec {
 
 impl HostSpec {
     /// The longest TCP segment.
-    pub const MAX_MSS: usize = 1460;
+    const MAX_MSS: usize = 1460;
     /// The least that fills the smallest MTU of IPv4.
-    pub const MIN_MSS: usize = 28;
+    const MIN_MSS: usize = 28;
 
     /// A host that only answers pings.
     pub fn new(address: Ipv4Cidr) -> Self {
@@ -231,11 +230,6 @@ pub struct LanSpec {
     /// The hosts on it.
     #[serde(default, rename = "host", skip_serializing_if = "is_default")]
     pub hosts: Vec<HostSpec>,
-}
-
-/// Puts a problem in the table with this dotted key.
-fn under(table: &str) -> impl Fn(Problem) -> Problem {
-    move |problem| Problem::at(&format!("{table}.{}", problem.key), problem.error)
 }
 
 impl Notation for Ipv4Addr {

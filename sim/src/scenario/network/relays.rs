@@ -10,12 +10,11 @@ use canforge_stack::ip::switch::{MAX_PORTS, Settings};
 use canforge_stack::ip::{Router, Side};
 
 use super::build::Builder;
-use super::{HostSpec, SwitchSpec, UplinkSpec, under};
+use super::{HostSpec, SwitchSpec, UplinkSpec};
 use crate::Time;
 use crate::network::{Device, Medium, Part, RouterPart, SwitchPart};
 use crate::scenario::NodePlan;
-use crate::scenario::notation::unknown;
-use crate::scenario::plan::{Checked, Problem, in_range, needless};
+use crate::scenario::problem::{Checked, Problem, in_range, needless, under, unknown};
 
 impl Builder<'_> {
     pub(super) fn add_router(

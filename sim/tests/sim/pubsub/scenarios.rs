@@ -4,8 +4,7 @@ use canforge_sim::scenario::Scenario;
 use canforge_sim::stack::pubsub::{PubSubError, Subject};
 use canforge_sim::{PubSubSummary, Summary};
 
-use crate::refusals::refuse;
-use crate::support::{file, scenario, summary};
+use crate::support::{file, refuse, scenario, summary};
 
 const BUS: &str = "preset = 'classic'\nclock = '4M'\n";
 const EVENTS: u64 = 3;
