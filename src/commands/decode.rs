@@ -56,7 +56,7 @@ pub(super) fn run(args: Args, console: &Console) -> Result {
     }
     let mut log = LogWriter::candump(BufWriter::new(io::stdout().lock()));
     each_event(&mut decoder, |event| match event {
-        Event::Frame { time, frame } => log.write(time.as_nanos() as i64, CHANNEL, &frame),
+        Event::Frame { time, frame, .. } => log.write(time.as_nanos() as i64, CHANNEL, &frame),
         _ => Ok(()),
     })?;
     log.finish().map_err(stdout_error)?;
@@ -71,14 +71,14 @@ fn each_event(decoder: &mut Decoder, mut take: impl FnMut(Event) -> io::Result<(
         take(event).map_err(stdout_error)?;
         progress.set(decoder.capture().lines().progress().unwrap_or(0.0));
         let (time, what) = match event {
-            Event::Error { time, error } => {
+            Event::Error { time, error, .. } => {
                 errors += 1;
                 if errors > MOST_WARNINGS {
                     continue;
                 }
                 (time, format!("is lost: {error}"))
             }
-            Event::Incomplete { time } => (time, "is cut off by the capture".to_owned()),
+            Event::Incomplete { time, .. } => (time, "is cut off by the capture".to_owned()),
             _ => continue,
         };
         warnings.push(format!("the frame at {:.6} s {what}", time.as_secs_f64()));
@@ -101,18 +101,18 @@ fn to_json(decoder: &Decoder, events: &[Event]) -> Value {
     let (mut frames, mut errors, mut incomplete) = (Vec::new(), Vec::new(), Vec::new());
     for event in events {
         match *event {
-            Event::Frame { time, frame } => frames.push(json!({
+            Event::Frame { time, frame, .. } => frames.push(json!({
                 "time_us": micros(time),
                 "id": frame.raw_id(),
                 "frame": frame.to_string(),
             })),
-            Event::Error { time, error } => errors.push(json!({
+            Event::Error { time, error, .. } => errors.push(json!({
                 "time_us": micros(time),
                 "kind": error.kind.name(),
                 "field": error.field.name(),
                 "bit": error.bit,
             })),
-            Event::Incomplete { time } => incomplete.push(json!({ "time_us": micros(time) })),
+            Event::Incomplete { time, .. } => incomplete.push(json!({ "time_us": micros(time) })),
             _ => {}
         }
     }

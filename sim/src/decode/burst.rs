@@ -6,11 +6,9 @@
 use canforge_formats::{Capture, Error};
 
 use super::Settings;
-use super::survey::Survey;
+use super::survey::{GAP_BITS, Survey};
 use crate::Time;
 
-/// An overload flag starts within 9 bits of the ACK slot, and a frame after no fewer than 10.
-pub(super) const GAP_BITS: f64 = 9.5;
 /// Ten times the edges of the longest frame. It bounds the memory for a wire that never rests.
 const MOST_EDGES: usize = 8192;
 

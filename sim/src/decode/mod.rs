@@ -1,7 +1,7 @@
 //! Reads the frames in a logic-analyser capture, by playing it into a listen-only controller.
 //!
 //! `burst` cuts the capture at the gaps between frames, `listener` plays each piece into the core,
-//! and `settings` picks the core's clock. `survey` says what a capture that decodes badly looks like.
+//! and `settings` picks the core's clock. `survey` guesses the `rates` of a capture that decodes badly.
 //!
 //! ```no_run
 //! use canforge_formats::Capture;
@@ -9,7 +9,7 @@
 //!
 //! let capture = Capture::open("trace.vcd", None)?;
 //! for event in Decoder::new(capture, Settings::new(500_000))? {
-//!     if let Event::Frame { time, frame } = event? {
+//!     if let Event::Frame { time, frame, .. } = event? {
 //!         println!("{time}: {frame}");
 //!     }
 //! }
@@ -18,6 +18,7 @@
 
 mod burst;
 mod listener;
+mod rates;
 mod settings;
 mod survey;
 
@@ -29,8 +30,8 @@ use canforge_stack::{BitTiming, BusError, Frame};
 use crate::Time;
 use burst::{Burst, Bursts};
 use listener::{Heard, Listener};
+pub use rates::Rates;
 pub use settings::Settings;
-pub use survey::Rates;
 
 /// Something on the bus. `time` is that of the falling edge that starts it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,10 +39,13 @@ pub use survey::Rates;
 #[allow(missing_docs, reason = "the fields' names say it")]
 pub enum Event {
     /// A frame that passed every check.
+    #[non_exhaustive]
     Frame { time: Time, frame: Frame },
     /// A frame that did not.
+    #[non_exhaustive]
     Error { time: Time, error: BusError },
     /// A frame that was under way when the capture began or ended.
+    #[non_exhaustive]
     Incomplete { time: Time },
 }
 
@@ -86,7 +90,7 @@ impl Decoder {
     /// The rates that the first pulses of the capture suggest, if they are not the ones given.
     pub fn other_rates(&self) -> Option<Rates> {
         let rates = self.bursts.survey().rates();
-        rates.filter(|rates| !rates.agree_with(&self.settings))
+        rates.filter(|rates| !rates.agree_with(self.settings.rates()))
     }
 
     fn decode(&mut self, burst: &Burst) {
@@ -119,7 +123,7 @@ impl Decoder {
     /// Why there was no frame.
     fn refusal(&self) -> Error {
         let (survey, signal) = (self.bursts.survey(), self.capture().signal());
-        let asked = Rates::of(&self.settings);
+        let asked = self.settings.rates();
         let nothing = Error::new(format_args!("no frame decodes from {signal} at {asked}"));
         let error = if survey.is_flat() {
             Error::new(format_args!("{signal} has no pulse, so it holds no frame")).with_help(

@@ -41,6 +41,13 @@ impl Settings {
         }
     }
 
+    pub(super) fn rates(&self) -> Rates {
+        Rates {
+            bitrate: self.bitrate,
+            data_bitrate: self.data_bitrate,
+        }
+    }
+
     /// The timings to try, of which there is at least one.
     pub(super) fn timings(&self) -> Result<Vec<BitTiming>, Error> {
         if let Some(point) = self.sample_point {
@@ -64,7 +71,7 @@ impl Settings {
             .map_err(|error| match error {
                 // The clock is not the user's, so advice about it would not help.
                 TimingError::Unreachable { .. } => {
-                    Error::new(format_args!("no controller runs at {}", Rates::of(self)))
+                    Error::new(format_args!("no controller runs at {}", self.rates()))
                         .with_help("buses run at 10k to 1M, and their data phases at up to 10M")
                 }
                 _ => error.into(),

@@ -1,68 +1,20 @@
 //! Estimates the bit rates of a capture from the widths of its first pulses.
 
-use std::fmt;
-
-use canforge_stack::si;
-
-use super::Settings;
-use super::burst::GAP_BITS;
+use super::rates::{Rates, is_near};
 use crate::Time;
 
+/// An overload flag starts within 9 bits of the ACK slot, and a frame after no fewer than 10.
+pub(super) const GAP_BITS: f64 = 9.5;
 /// The pulses of some hundred frames.
 const MOST_PULSES: usize = 8192;
 /// The bits after SOF that are at the nominal rate in every frame.
 const HEAD_BITS: f64 = 14.0;
 /// How far a pulse may be from a whole number of bits.
 const SLACK_BITS: f64 = 0.2;
-/// The share by which two rates may differ and still be the same to a controller.
-const SAME_RATE: f64 = 0.015;
 const USUAL_RATES: [u32; 19] = [
     10_000, 20_000, 33_333, 50_000, 62_500, 83_333, 100_000, 125_000, 200_000, 250_000, 500_000,
     800_000, 1_000_000, 2_000_000, 2_500_000, 4_000_000, 5_000_000, 8_000_000, 10_000_000,
 ];
-
-/// The bit rates of a bus.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Rates {
-    /// The nominal rate in bit/s.
-    pub bitrate: u32,
-    /// The rate in the data phase, if frames switch to one.
-    pub data_bitrate: Option<u32>,
-}
-
-impl Rates {
-    pub(super) fn of(settings: &Settings) -> Self {
-        Self {
-            bitrate: settings.bitrate,
-            data_bitrate: settings.data_bitrate,
-        }
-    }
-
-    pub(super) fn agree_with(&self, settings: &Settings) -> bool {
-        let data_bitrate = settings.data_bitrate.unwrap_or(settings.bitrate);
-        is_near(self.bitrate.into(), settings.bitrate)
-            && self
-                .data_bitrate
-                .is_none_or(|rate| is_near(rate.into(), data_bitrate))
-    }
-
-    /// A sentence that gives these rates as options of the command line.
-    pub fn advice(&self) -> String {
-        let option = |name, rate: u32| format!(" --{name} {}", si(rate.into(), ""));
-        let data = self.data_bitrate.map(|rate| option("data-bitrate", rate));
-        let options = option("bitrate", self.bitrate) + &data.unwrap_or_default();
-        format!("the trace suggests {self}; try{options}")
-    }
-}
-
-impl fmt::Display for Rates {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}", si(self.bitrate.into(), "bit/s"))?;
-        self.data_bitrate.map_or(Ok(()), |rate| {
-            write!(f, " with data at {}", si(rate.into(), "bit/s"))
-        })
-    }
-}
 
 #[derive(Default)]
 pub(super) struct Survey {
@@ -152,10 +104,6 @@ impl Survey {
         short.retain(|pulse| (0.6 * single..1.5 * single).contains(pulse));
         Some(short.iter().sum::<f64>() / short.len() as f64)
     }
-}
-
-fn is_near(measured: f64, rate: u32) -> bool {
-    (measured / f64::from(rate) - 1.0).abs() <= SAME_RATE
 }
 
 /// A usual rate if one is near, and otherwise three digits.
