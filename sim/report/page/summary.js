@@ -7,13 +7,13 @@ const BAR_WIDTH = 200;
 
 /** @param {Data} data */
 export function showSummary(data) {
-  const { title, totals, summary } = data;
+  const { title, totals, seed, summary } = data;
   document.title = `${title} · canforge`;
   byId("title").textContent = title;
   const facts = [
     `${count(totals.nodes)} ${totals.nodes === 1 ? "node" : "nodes"} at ${rate(totals.bitrate, "bit/s")}`,
     totals.data_bitrate && `FD data at ${rate(totals.data_bitrate, "bit/s")}`,
-    summary && `seed ${summary.seed}`,
+    seed && `seed ${seed}`,
     "simulated by canforge",
   ];
   byId("bus").textContent = facts.filter(Boolean).join(" · ");

@@ -1,4 +1,4 @@
-// The data that a page holds. `src/view.rs`, `src/timeline.rs` and the simulator's summary write it.
+// The data that a page holds. `src/lib.rs` gathers it from the views, the timeline and the simulator's summary.
 
 /** @typedef {[start: number, end: number]} Span Nanoseconds from the start of a view. */
 /** @typedef {[span: Span, name: string]} FieldRun */
@@ -87,7 +87,8 @@
  * @property {number} version
  * @property {string} title
  * @property {string[]} warnings
- * @property {{seed: number, messages: Message[], nodes: BusNode[]} | null} summary
+ * @property {string | null} seed In digits, since a number would round it.
+ * @property {{messages: Message[], nodes: BusNode[]} | null} summary
  * @property {Record<number, number>} slowest_at_us
  * @property {Timeline} timeline
  * @property {Totals} totals

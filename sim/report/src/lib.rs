@@ -4,8 +4,9 @@
 //! |---|---|
 //! | [`Report`] | watches a run, and gives the page |
 //! | `timeline` | load and error counters, in a bounded number of bins |
-//! | `episode` | cuts the stream of [`Sight`]s into frames and attempts, with a lane for each node |
-//! | `choice` | which of those are worth keeping |
+//! | `cutter` | cuts the stream of [`Sight`]s into frames and attempts |
+//! | `episode`, `track` | one of those, with a lane for each node |
+//! | `choice` | which of them are worth keeping |
 //! | `view` | one that was kept, as the page reads it |
 //! | `page`, and the folder of that name | the markup, style and scripts, which draw it all from one JSON object |
 //!
@@ -29,6 +30,7 @@
 //! ```
 
 mod choice;
+mod cutter;
 mod episode;
 mod page;
 mod timeline;
@@ -41,7 +43,7 @@ use std::collections::BTreeMap;
 use canforge_sim::{Fate, Run, Sight, Summary, Time};
 use serde_json::json;
 
-use episode::Episodes;
+use cutter::Cutter;
 use timeline::Timeline;
 
 /// The version of the data in the page.
@@ -54,7 +56,7 @@ pub struct Report {
     summary: Option<Summary>,
     warnings: Vec<String>,
     timeline: RefCell<Timeline>,
-    episodes: RefCell<Episodes>,
+    cutter: RefCell<Cutter>,
     /// For each message that was sent, its longest latency and when that frame ended.
     slowest: RefCell<BTreeMap<usize, (Time, Time)>>,
 }
@@ -67,14 +69,14 @@ impl Report {
             summary: None,
             warnings: Vec::new(),
             timeline: RefCell::default(),
-            episodes: RefCell::default(),
+            cutter: RefCell::default(),
             slowest: RefCell::default(),
         }
     }
 
     /// Also shows the bits of the frame that is on the bus at each of `times`, or comes next, and of the two after it.
     pub fn showing(mut self, times: impl IntoIterator<Item = Time>) -> Self {
-        self.episodes.get_mut().choice.ask_for(times);
+        self.cutter.get_mut().choice.ask_for(times);
         self
     }
 
@@ -94,7 +96,7 @@ impl Report {
     /// Takes the next sight, for a bus that is no [`Run`].
     pub fn see(&self, time: Time, sight: &Sight) {
         self.timeline.borrow_mut().see(time, sight);
-        self.episodes.borrow_mut().see(time, sight);
+        self.cutter.borrow_mut().see(time, sight);
     }
 
     /// Adds the tables of messages and nodes, and the summary's warnings.
@@ -112,18 +114,20 @@ impl Report {
 
     /// The page.
     pub fn html(self) -> String {
-        let (timeline, episodes) = (self.timeline.into_inner(), self.episodes.into_inner());
+        let (timeline, cutter) = (self.timeline.into_inner(), self.cutter.into_inner());
         let slowest = self.slowest.into_inner().into_iter();
         let slowest = slowest.map(|(message, (_, ended))| (message, ended.as_micros_f64()));
         page::html(&json!({
             "version": VERSION,
             "title": self.title,
             "warnings": self.warnings,
+            // A script would round a number of 64 bits.
+            "seed": self.summary.as_ref().map(|summary| summary.seed.to_string()),
             "summary": self.summary,
             "slowest_at_us": BTreeMap::from_iter(slowest),
             "timeline": timeline.charts(),
-            "totals": episodes.totals,
-            "views": episodes.views,
+            "totals": cutter.totals,
+            "views": cutter.views,
         }))
     }
 }

@@ -166,6 +166,13 @@ fn a_time_that_is_asked_for_adds_three_frames() {
 }
 
 #[test]
+fn a_seed_keeps_all_its_digits() {
+    let rest = format!("seed = 9007199254740993\n{BEATING}");
+    let data = data_in(&page_of(Report::new(""), "1ms", &rest));
+    assert_eq!(data["seed"], "9007199254740993");
+}
+
+#[test]
 fn a_page_does_not_grow_with_the_run() {
     let noisy = format!("{BEATING}\ndisturbance = [{{ period = '3.01ms', length = '5us' }}]");
     let [short, long] =
