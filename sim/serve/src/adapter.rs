@@ -36,7 +36,7 @@ pub(crate) struct Mailbox {
     pub(crate) sent: u64,
     /// The frames that were still waiting when the controller closed.
     pub(crate) unsent: u64,
-    /// `None` while the controller is closed.
+    /// As the controller last woke; `None` once it has closed.
     pub(crate) status: Option<Status>,
     /// All that was raised since the client last cleared them.
     pub(crate) events: Option<Events>,

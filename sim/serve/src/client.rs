@@ -187,7 +187,8 @@ impl Client {
     }
 }
 
-fn is_passing(error: &io::Error) -> bool {
+/// Whether to try again at the next poll.
+pub(crate) fn is_passing(error: &io::Error) -> bool {
     matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted)
 }
 

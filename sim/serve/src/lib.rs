@@ -6,7 +6,7 @@
 //! |---|---|
 //! | [`Pacer`] | the loop: it steps a [`Run`](canforge_sim::Run), and polls each [`Link`] between the steps |
 //! | [`Server`] | the link for TCP clients, each of which gets a controller of its own |
-//! | [`Tunnel`] | the link between a TUN or TAP device and a LAN of the scenario |
+//! | [`Tunnel`] | the link between a TUN or TAP `device` and a LAN of the scenario |
 //! | `client` | one connection, and its bounded buffers |
 //! | [`Protocol`] | socketcand and slcan: text to orders, and frames to text |
 //! | `adapter` | the firmware of a client's controller |
@@ -30,6 +30,7 @@
 
 mod adapter;
 mod client;
+mod device;
 mod pacer;
 mod protocol;
 mod server;

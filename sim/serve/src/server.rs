@@ -18,7 +18,7 @@ use crate::{Link, Notice, Protocol};
 /// The bits in which a controller is set up and joins the bus.
 const JOINING_BITS: f64 = 32.0;
 
-/// The [`Link`] for socketcand and slcan clients.
+/// The [`Link`] for socketcand and slcan clients, up to 64 at one time.
 pub struct Server {
     /// Without its nodes: only `[bus]` and the seed make a client's controller.
     scenario: Scenario,
@@ -39,7 +39,7 @@ struct Seat {
 
 impl Server {
     /// The most clients at one time.
-    pub const MAX_CLIENTS: usize = 64;
+    const MAX_CLIENTS: usize = 64;
 
     /// A server whose clients get plain nodes of the bus of `scenario`. It does not listen yet.
     pub fn new(scenario: &Scenario, engines: Engines) -> Result<Self, Error> {

@@ -1,7 +1,7 @@
 //! Joins a TUN or TAP device of Linux to a LAN of the scenario.
 
 use std::fs::File;
-use std::io::{self, ErrorKind, Read, Write};
+use std::io::{Read, Write};
 
 use canforge_formats::{Error, quoted};
 use canforge_sim::Run;
@@ -9,9 +9,10 @@ use canforge_sim::network::{Cable, Medium};
 use canforge_sim::scenario::Scenario;
 use canforge_stack::ip::cdlc::{MAX_PAYLOAD, MTU};
 
+use crate::client::is_passing;
+use crate::device::{self, Kind};
 use crate::{Link, Notice};
 
-const CLONE_DEVICE: &str = "/dev/net/tun";
 const MOST_NAME_BYTES: usize = 15;
 /// The rest waits in the kernel, so that a flood cannot stall the run.
 const MOST_PER_POLL: usize = 64;
@@ -21,7 +22,7 @@ const MOST_PER_POLL: usize = 64;
 pub struct Tunnel {
     name: String,
     lan: String,
-    medium: Medium,
+    kind: Kind,
     file: File,
     /// `None` until the first poll.
     cable: Option<Cable>,
@@ -46,11 +47,16 @@ impl Tunnel {
                 Error::new(format!("{} is no name for a device", quoted(name))).with_help(help),
             );
         }
+        let kind = match medium {
+            Medium::Ethernet => Kind::Tap,
+            Medium::Ip => Kind::Tun,
+            _ => return Err(Error::new(format!("no device carries {medium:?}"))),
+        };
         Ok(Self {
-            lan: find_lan(scenario, medium, lan)?,
-            file: open_device(name, medium)?,
+            lan: find_lan(scenario, medium, kind, lan)?,
+            file: device::open(name, kind)?,
             name: name.to_owned(),
-            medium,
+            kind,
             cable: None,
             has_warned: false,
         })
@@ -77,9 +83,9 @@ impl Link for Tunnel {
             // The kernel refuses what comes while the device is down, as an unplugged one would.
             let _ = self.file.write(&bytes);
         }
-        let longest = match self.medium {
-            Medium::Ethernet => MAX_PAYLOAD,
-            Medium::Ip => MTU,
+        let longest = match self.kind {
+            Kind::Tap => MAX_PAYLOAD,
+            Kind::Tun => MTU,
         };
         let mut bytes = [0; MAX_PAYLOAD + 1];
         for _ in 0..MOST_PER_POLL {
@@ -89,11 +95,7 @@ impl Link for Tunnel {
                 Ok(_) => tell(Notice::Warning(format!(
                     "frames from {name} that are too long are dropped\n  help: ip link set {name} mtu {MTU}"
                 ))),
-                Err(error)
-                    if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) =>
-                {
-                    break;
-                }
+                Err(error) if is_passing(&error) => break,
                 Err(error) => return Err(Error::io("read the device", name, &error)),
             }
         }
@@ -101,90 +103,32 @@ impl Link for Tunnel {
     }
 }
 
-fn kind(medium: Medium) -> &'static str {
-    match medium {
-        Medium::Ethernet => "tap",
-        Medium::Ip => "tun",
-    }
-}
-
-fn find_lan(scenario: &Scenario, medium: Medium, wanted: Option<&str>) -> Result<String, Error> {
+fn find_lan(
+    scenario: &Scenario,
+    medium: Medium,
+    kind: Kind,
+    wanted: Option<&str>,
+) -> Result<String, Error> {
     let lans = scenario.lans.iter().filter(|lan| lan.medium == medium);
     let names = Vec::from_iter(lans.map(|lan| lan.name.as_str()));
     let listed = Vec::from_iter(names.iter().map(|name| quoted(name))).join(", ");
-    let device = kind(medium).to_uppercase();
-    match (wanted, &names[..]) {
-        (None, &[name]) => Ok(name.to_owned()),
-        (Some(name), _) if names.contains(&name) => Ok(name.to_owned()),
-        (_, []) => Err(Error::new(format!("the scenario has no LAN for a {device} device")).with_help(match medium {
-            Medium::Ethernet => "add a [[lan]] to a switch or router, as in the example ip-switch",
-            Medium::Ip => "add a [[lan]] with medium = \"ip\" to a router, as in the example ip-router",
-        })),
-        _ => Err(Error::new(format!("the LANs for a {device} device are {listed}")).with_help("name one of them, as DEVICE=LAN")),
-    }
-}
-
-fn open_device(name: &str, medium: Medium) -> Result<File, Error> {
-    let file = open_clone_device().map_err(|error| {
-        Error::io("open", CLONE_DEVICE, &error).with_help(match error.kind() {
-            ErrorKind::PermissionDenied => {
-                "this user lacks the right to read and write it, which mode 666 gives"
-            }
-            _ => "it takes Linux with the module tun; a container needs --device /dev/net/tun",
-        })
-    })?;
-    attach(&file, name, medium).map_err(|error| {
-        let help = match error.kind() {
-            ErrorKind::PermissionDenied => format!(
-                "this takes the capability CAP_NET_ADMIN. Run under unshare -rn, or have root make the device: \
-                 ip tuntap add {name} mode {} user $USER",
-                kind(medium)
-            ),
-            _ => "another program or another kind of device may have this name; choose another".to_owned(),
-        };
-        Error::io("attach the device", name, &error).with_help(help)
-    })?;
-    Ok(file)
-}
-
-#[cfg(target_os = "linux")]
-fn open_clone_device() -> io::Result<File> {
-    use std::os::unix::fs::OpenOptionsExt;
-    let mut options = File::options();
-    (options
-        .read(true)
-        .write(true)
-        .custom_flags(libc::O_NONBLOCK))
-    .open(CLONE_DEVICE)
-}
-
-#[cfg(target_os = "linux")]
-#[allow(unsafe_code, reason = "the standard library has no ioctl")]
-fn attach(file: &File, name: &str, medium: Medium) -> io::Result<()> {
-    use std::os::fd::AsRawFd;
-    let mode = match medium {
-        Medium::Ethernet => libc::IFF_TAP,
-        Medium::Ip => libc::IFF_TUN,
+    let device = kind.name().to_uppercase();
+    let (cause, help) = match (wanted, &names[..]) {
+        (None, &[name]) => return Ok(name.to_owned()),
+        (Some(name), _) if names.contains(&name) => return Ok(name.to_owned()),
+        (_, []) => (
+            format!("the scenario has no LAN for a {device} device"),
+            match kind {
+                Kind::Tap => "add a [[lan]] to a switch or router, as in the example ip-switch",
+                Kind::Tun => {
+                    "add a [[lan]] with medium = \"ip\" to a router, as in the example ip-router"
+                }
+            },
+        ),
+        _ => (
+            format!("the LANs for a {device} device are {listed}"),
+            "name one of them, as DEVICE=LAN",
+        ),
     };
-    // SAFETY: `ifreq` holds only numbers and raw pointers, for which all zeros are valid.
-    let mut request: libc::ifreq = unsafe { std::mem::zeroed() };
-    for (place, byte) in request.ifr_name.iter_mut().zip(name.bytes()) {
-        *place = byte as libc::c_char;
-    }
-    request.ifr_ifru.ifru_flags = (mode | libc::IFF_NO_PI) as libc::c_short;
-    // SAFETY: the file is open, and TUNSETIFF reads and writes one `ifreq`, which outlives the call.
-    match unsafe { libc::ioctl(file.as_raw_fd(), libc::TUNSETIFF, &raw mut request) } {
-        0 => Ok(()),
-        _ => Err(io::Error::last_os_error()),
-    }
-}
-
-#[cfg(not(target_os = "linux"))]
-fn open_clone_device() -> io::Result<File> {
-    Err(ErrorKind::Unsupported.into())
-}
-
-#[cfg(not(target_os = "linux"))]
-fn attach(_: &File, _: &str, _: Medium) -> io::Result<()> {
-    Err(ErrorKind::Unsupported.into())
+    Err(Error::new(cause).with_help(help))
 }

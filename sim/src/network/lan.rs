@@ -21,6 +21,7 @@ const MOST_WAITING: usize = 256;
 /// What a LAN carries.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum Medium {
     /// Ethernet frames, as a TAP device does.
     #[default]

@@ -1,4 +1,4 @@
-//! The two text protocols. Neither knows of sockets or of the simulator.
+//! The two text protocols. Neither knows of sockets or of a run.
 
 mod slcan;
 mod socketcand;
@@ -100,11 +100,6 @@ fn hex(text: &str) -> Result<u32, Refusal> {
         true => u32::from_str_radix(text, 16).map_err(|_| "a hex number is missing".into()),
         false => Err("a number is not 1 to 8 hex digits".into()),
     }
-}
-
-fn identifier(frame: &Frame) -> String {
-    let digits = if frame.is_extended() { 8 } else { 3 };
-    format!("{:0digits$X}", frame.raw_id())
 }
 
 fn payload(frame: &Frame) -> String {

@@ -1,9 +1,10 @@
 //! slcan: one letter and its digits on each line. A carriage return says yes, and a bell says no.
 
+use canforge_formats::id_text;
 use canforge_sim::Time;
 use canforge_stack::{ErrorState, Events, Frame, si};
 
-use super::{Abilities, Dialogue, Refusal, hex, identifier, payload};
+use super::{Abilities, Dialogue, Refusal, hex, payload};
 use crate::adapter::{Mailbox, Order};
 
 /// The rates of `S0` to `S9`, in kbit/s. Adapters disagree on `S7`, which is 800 to some.
@@ -96,7 +97,7 @@ impl Dialogue for Slcan {
             true => format!("{:04X}", time.as_micros() / 1000 % MINUTE_MS),
             false => String::new(),
         };
-        let (id, data) = (identifier(frame), payload(frame));
+        let (id, data) = (id_text(frame.id()), payload(frame));
         Some(format!("{letter}{id}{dlc:X}{data}{stamp}\r"))
     }
 }

@@ -1,9 +1,10 @@
 //! socketcand: commands in angle brackets. Of its modes, only the raw one carries frames here.
 
+use canforge_formats::id_text;
 use canforge_sim::Time;
 use canforge_stack::Frame;
 
-use super::{Abilities, Dialogue, Refusal, hex, identifier, payload};
+use super::{Abilities, Dialogue, Refusal, hex, payload};
 use crate::adapter::{Mailbox, Order};
 
 const OK: &str = "< ok >";
@@ -72,7 +73,7 @@ impl Dialogue for Socketcand {
     }
 
     fn write(&self, time: Time, frame: &Frame) -> Option<String> {
-        let (id, data) = (identifier(frame), payload(frame));
+        let (id, data) = (id_text(frame.id()), payload(frame));
         let (seconds, micros) = (time.as_micros() / 1_000_000, time.as_micros() % 1_000_000);
         (!frame.is_remote()).then(|| format!("< frame {id} {seconds}.{micros:06} {data} >"))
     }
