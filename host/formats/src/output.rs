@@ -58,15 +58,21 @@ impl OutputFile {
         }
     }
 
+    /// Whether `path` is a pipe, a device or an open descriptor, which is written to and never replaced.
+    pub fn is_stream(path: impl AsRef<Path>) -> bool {
+        let path = path.as_ref();
+        // These names may lead to a regular file that the shell has open.
+        let descriptors = ["/dev/stderr", "/dev/fd", "/proc"];
+        Self::is_stdout(path)
+            || descriptors.iter().any(|start| path.starts_with(start))
+            || fs::metadata(path).is_ok_and(|about| !about.is_file())
+    }
+
     fn start(path: &Path) -> io::Result<Self> {
         let existing = fs::metadata(path).ok();
-        // These names may lead to a regular file that the shell has open, which must not be replaced.
-        let is_descriptor = ["/dev/stderr", "/dev/fd", "/proc"]
-            .iter()
-            .any(|start| path.starts_with(start));
         let (sink, pending): (Box<dyn Write + Send>, _) = if Self::is_stdout(path) {
             (Box::new(io::stdout()), None)
-        } else if is_descriptor || existing.as_ref().is_some_and(|about| !about.is_file()) {
+        } else if Self::is_stream(path) {
             (Box::new(File::options().append(true).open(path)?), None)
         } else {
             // A symbolic link stays, and its target is replaced.

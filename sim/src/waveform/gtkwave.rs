@@ -32,20 +32,13 @@ mod flags {
 pub fn write_gtkwave_file(vcd: &Path) -> Result<Option<PathBuf>, Error> {
     let path = vcd.with_extension("gtkw");
     let is_ours = || fs::read(&path).is_ok_and(|text| text.starts_with(FIRST_LINE.as_bytes()));
-    if is_stream(vcd) || path == vcd || path.exists() && !(path.is_file() && is_ours()) {
+    let is_file = vcd.is_file() && !OutputFile::is_stream(vcd);
+    if !is_file || path == vcd || path.exists() && !(path.is_file() && is_ours()) {
         return Ok(None);
     }
     let text = layout(vcd, &path).map_err(|error| Error::io("read", vcd, &error))?;
     OutputFile::write_whole(&path, text)?;
     Ok(Some(path))
-}
-
-/// `/dev/stdout` and its like may lead to a regular file, but nothing belongs beside them.
-fn is_stream(path: &Path) -> bool {
-    let is_descriptor = ["/dev/stderr", "/dev/fd", "/proc"]
-        .iter()
-        .any(|start| path.starts_with(start));
-    is_descriptor || OutputFile::is_stdout(path) || !path.is_file()
 }
 
 fn layout(vcd: &Path, own_path: &Path) -> io::Result<String> {
