@@ -38,8 +38,14 @@ pub enum Error {
     #[error("block `{block}`: {what}")]
     Unsupported { block: String, what: String },
     /// A path names no signal.
-    #[error("no signal is named `{path}`{}", nearest.as_ref().map_or_else(String::new, |near| format!("; did you mean `{near}`?")))]
+    #[error("no signal is named `{path}`{}", suggestion(nearest))]
     UnknownSignal {
+        path: String,
+        nearest: Option<String>,
+    },
+    /// A path names no block.
+    #[error("no block is named `{path}`{}", suggestion(nearest))]
+    UnknownBlock {
         path: String,
         nearest: Option<String>,
     },
@@ -53,4 +59,9 @@ pub enum Error {
     /// The text given to `check_source` is not Rust.
     #[error("line {line}: {message}")]
     Syntax { line: usize, message: String },
+}
+
+fn suggestion(nearest: &Option<String>) -> String {
+    let ask = |near| format!("; did you mean `{near}`?");
+    nearest.as_ref().map(ask).unwrap_or_default()
 }

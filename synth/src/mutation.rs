@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::fmt;
 
+use crate::Error;
 use crate::netlist::{
     BlockId, Expr, Kind, Netlist, Reduction, Role, SignalId, Statement, Type, mask, reads, slice,
     targets,
@@ -56,29 +57,32 @@ impl Netlist {
     /// Every mutation of the block at `path` and of the blocks inside it; `""` is the top.
     ///
     /// Logic from which no output can be reached is left alone, since no test could notice.
-    pub fn mutations(&self, path: &str) -> Vec<Mutation> {
-        let observable = self.observable();
+    ///
+    /// # Errors
+    ///
+    /// [`Error::UnknownBlock`], with the nearest path that exists.
+    pub fn mutations(&self, path: &str) -> Result<Vec<Mutation>, Error> {
+        let (outer, observable) = (self.find_block(path)?, &self.observable());
+        let is_inside = |&block: &BlockId| self.lineage(block).any(|id| id == outer);
         let mut found = Vec::new();
-        for block in 0..self.blocks.len() {
-            if path.is_empty() || self.path_in(block, "").starts_with(&format!("{path}.")) {
-                let site = Site {
-                    netlist: self,
-                    block,
-                    observable: &observable,
-                };
-                let changes = site
-                    .in_body(&self.blocks[block].body)
-                    .into_iter()
-                    .chain(site.stuck());
-                found.extend(changes.map(|(kind, what, body)| Mutation {
-                    kind,
-                    description: format!("{}: {what}", self.label(block)),
-                    block,
-                    body,
-                }));
-            }
+        for block in (0..self.blocks.len()).filter(is_inside) {
+            let site = Site {
+                netlist: self,
+                block,
+                observable,
+            };
+            let changes = site
+                .in_body(&self.blocks[block].body)
+                .into_iter()
+                .chain(site.stuck());
+            found.extend(changes.map(|(kind, what, body)| Mutation {
+                kind,
+                description: format!("{}: {what}", self.label(block)),
+                block,
+                body,
+            }));
         }
-        found
+        Ok(found)
     }
 
     /// This netlist with one of its own [`mutations`](Self::mutations).
@@ -225,7 +229,7 @@ impl Site<'_> {
             )];
         }
         let mut found = Vec::new();
-        for (number, operand) in expr.clone().operands_mut().into_iter().enumerate() {
+        for (number, operand) in expr.operands().into_iter().enumerate() {
             for (what, operand) in self.in_expr(operand) {
                 let mut changed = expr.clone();
                 *changed.operands_mut()[number] = operand;

@@ -49,7 +49,7 @@ impl Mutant {
     pub fn seeded(config: Config, seed: u64) -> impl Iterator<Item = (Mutation, Self)> {
         let netlist = netlist("canforge", config);
         let mut random = ChaCha8Rng::seed_from_u64(seed);
-        let mut mutations = netlist.mutations("core.engine");
+        let mut mutations = netlist.mutations("core.engine").expect("every core has it");
         mutations.sort_by_cached_key(|_| random.next_u64());
         let mut seen = HashSet::new();
         mutations.retain(|mutation| seen.insert(mutation.to_string()));

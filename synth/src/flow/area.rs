@@ -88,15 +88,15 @@ impl Netlist {
         let mut cells = BTreeMap::new();
         for (kind, owner) in owned.ok_or(FlowError::Report(Tool::Yosys, "list of cells"))? {
             *cells.entry(kind.to_owned()).or_default() += 1;
-            for block in std::iter::successors(Some(owner), |&id| self.blocks[id].parent) {
+            for block in self.lineage(owner) {
                 areas[block] += Area::of_cell(kind);
             }
         }
-        let blocks = self.blocks.iter().zip(&areas);
+        let blocks = areas.iter().enumerate().skip(1);
         let blocks = blocks.filter(|(_, area)| **area != Area::default());
-        let blocks = blocks.filter_map(|(block, &area)| {
-            let path = self.path_in(block.parent?, &block.name);
-            Some(BlockArea { path, area })
+        let blocks = blocks.map(|(block, &area)| BlockArea {
+            path: self.block_path(block),
+            area,
         });
         Ok(AreaReport {
             tool: report["creator"].as_str().unwrap_or("Yosys").to_owned(),

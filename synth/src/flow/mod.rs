@@ -11,6 +11,3 @@ mod workshop;
 pub use area::{Area, AreaReport, BlockArea};
 pub use speed::{Route, SpeedReport};
 pub use workshop::{FlowError, Tool};
-
-#[cfg(test)]
-mod tests;

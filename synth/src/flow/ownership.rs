@@ -19,17 +19,18 @@ pub(super) fn cells<'a>(netlist: &Netlist, module: &'a Value) -> Option<Vec<(&'a
         drivers.extend(pins(cell, "output").map(|bit| (bit, index)));
     }
 
+    let paths = netlist.verilog_state();
     let mut owners = vec![None; cells.len()];
     for register in &netlist.registers {
         let block = netlist.signals[register.q].block;
-        let net = &module["netnames"][netlist.verilog_path(block, &register.name)];
+        let net = &module["netnames"][&paths[&register.q]];
         for &driver in bits(&net["bits"]).filter_map(|bit| drivers.get(&bit)) {
             owners[driver].get_or_insert(block);
         }
     }
     for memory in &netlist.memories {
         let block = netlist.signals[memory.read_data].block;
-        let start = netlist.verilog_path(block, &memory.name) + ".";
+        let start = format!("{}.", paths[&memory.read_data]);
         for (owner, name) in owners.iter_mut().zip(&names) {
             if name.starts_with(&start) {
                 *owner = Some(block);

@@ -3,7 +3,7 @@
 use rust_hdl::core::ast::{VerilogExpression as Tree, VerilogLiteral, VerilogOp, VerilogOpUnary};
 
 use super::Translator;
-use super::scan::WideLiteral;
+use super::literal::WideLiteral;
 use crate::Error;
 use crate::netlist::{EnumId, Expr, Kind, Op, Reduction, Role, SignalId, bits_for, mask};
 

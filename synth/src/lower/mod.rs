@@ -1,13 +1,17 @@
 //! Reads a rust-hdl design into a [`Netlist`].
 //!
-//! `scan` lists the blocks and signals, and `primitive` recognises DFFs and RAMs. `statement`,
-//! `expression` and `names` translate each `update`. `sequence` removes the meaning of statement
-//! order, and `check` judges the design as a whole.
+//! `probe` walks the design, `primitive` recognises its DFFs and RAMs, and `scan` lists its blocks
+//! and signals. `statement`, `expression`, `names` and `literal` translate each `update`.
+//! `sequence` removes the meaning of statement order, `check` judges the design as a whole, and
+//! `depth` sizes its memories.
 
 mod check;
+mod depth;
 mod expression;
+mod literal;
 mod names;
 mod primitive;
+mod probe;
 mod scan;
 mod sequence;
 mod statement;
@@ -45,7 +49,7 @@ impl Netlist {
         }
         check::clocks(&netlist)?;
         netlist.order = check::evaluation_order(&netlist)?;
-        primitive::size_memories(&mut netlist)?;
+        depth::size_memories(&mut netlist)?;
         Ok(netlist)
     }
 }

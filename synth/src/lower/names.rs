@@ -1,18 +1,9 @@
 //! Resolves the names in a syntax tree, which are Rust source with `$` for `.` and `::`.
 
 use super::Translator;
+use super::literal::parse_integer;
 use crate::Error;
 use crate::netlist::{BlockId, EnumId, Expr, Kind, Role, SignalId, Type};
-
-/// Reads a Rust integer literal.
-pub(super) fn parse_integer(text: &str) -> Option<u64> {
-    let text = text.replace('_', "");
-    let digits = text.split(['u', 'i']).next()?;
-    let prefixed = [("0x", 16), ("0o", 8), ("0b", 2), ("", 10)];
-    let (digits, radix) = (prefixed.iter())
-        .find_map(|&(prefix, radix)| Some((digits.strip_prefix(prefix)?, radix)))?;
-    u64::from_str_radix(digits, radix).ok()
-}
 
 /// A name from the tree, as Rust spells it.
 pub(super) fn dotted(name: &str) -> String {

@@ -1,15 +1,18 @@
-//! Walks a design and lists its blocks, its signals and its enums.
+//! Lists the blocks, signals, enums, registers and memories of a design.
 
 use std::collections::BTreeMap;
 
 use rust_hdl::core::ast::VerilogBlock;
-use rust_hdl::prelude::{
-    Atom, AtomKind, Block as HdlBlock, Probe, TypeDescriptor, TypeKind, Verilog,
-};
+use rust_hdl::prelude::{AtomKind, Block as HdlBlock, TypeDescriptor, TypeKind, Verilog};
 
-use super::{primitive, unsupported};
+use super::literal::WideLiteral;
+use super::primitive::{self, Primitive};
+use super::probe::{self, Scope, SeenAtom};
+use super::unsupported;
 use crate::Error;
-use crate::netlist::{Block, BlockId, Enum, Netlist, Role, Signal, SignalId, Type};
+use crate::netlist::{
+    Block, BlockId, Enum, Memory, Netlist, Register, Role, Signal, SignalId, Type,
+};
 
 /// What the translation of a block needs beyond the netlist.
 #[derive(Default)]
@@ -19,130 +22,22 @@ pub(super) struct Source {
     pub(super) atoms: BTreeMap<String, Vec<SignalId>>,
 }
 
-/// A block as the probe saw it.
-#[derive(Default)]
-pub(super) struct Scope {
-    pub(super) name: String,
-    pub(super) hdl: Verilog,
-    pub(super) atoms: Vec<SeenAtom>,
-    pub(super) children: Vec<Scope>,
-    interfaces: Vec<String>,
-}
-
-/// A signal or a constant as the probe saw it.
-pub(super) struct SeenAtom {
-    pub(super) name: String,
-    kind: AtomKind,
-    ty: TypeDescriptor,
-    pub(super) value: WideLiteral,
-}
-
-/// A literal of any width, which rust-hdl gives up only as text.
-pub(super) struct WideLiteral {
-    /// The least significant first.
-    nibbles: Vec<u32>,
-}
-
-impl WideLiteral {
-    /// Reads the form `12'habc`.
-    pub(super) fn parse(text: &str) -> Option<Self> {
-        let digits = text.split_once("'h")?.1.chars().rev();
-        let nibbles = digits.map(|c| c.to_digit(16)).collect::<Option<_>>()?;
-        Some(Self { nibbles })
-    }
-
-    pub(super) fn field(&self, offset: u32, width: u32) -> u64 {
-        (offset..offset + width).rev().fold(0, |high, bit| {
-            let nibble = self.nibbles.get(bit as usize / 4).unwrap_or(&0);
-            (high << 1) | u64::from((nibble >> (bit % 4)) & 1)
-        })
-    }
-
-    pub(super) fn is_zero_from(&self, nibble: usize) -> bool {
-        self.nibbles.iter().skip(nibble).all(|&digit| digit == 0)
-    }
-}
-
-/// The open scopes. The first is not a block: it receives the top one.
-struct Walker(Vec<Scope>);
-
-impl Walker {
-    fn current(&mut self) -> &mut Scope {
-        self.0.last_mut().expect("the outermost scope stays open")
-    }
-
-    /// Spells a field as Rust does: inside its interfaces, and `v[1]` for rust-hdl's `v$1`.
-    fn spell(&mut self, name: &str) -> String {
-        let mut parts = name.trim_start_matches("r#").split('$');
-        let field = parts.next().unwrap_or_default().to_owned();
-        let name = parts.fold(field, |name, index| format!("{name}[{index}]"));
-        match self.current().interfaces.last() {
-            Some(interface) => format!("{interface}.{name}"),
-            None => name,
-        }
-    }
-}
-
-impl Probe for Walker {
-    fn visit_start_scope(&mut self, name: &str, node: &dyn HdlBlock) {
-        let name = self.spell(name);
-        self.0.push(Scope {
-            name,
-            hdl: node.hdl(),
-            ..Scope::default()
-        });
-    }
-
-    fn visit_end_scope(&mut self, _: &str, _: &dyn HdlBlock) {
-        let finished = self.0.pop();
-        self.current().children.extend(finished);
-    }
-
-    fn visit_start_namespace(&mut self, name: &str, _: &dyn HdlBlock) {
-        let name = self.spell(name);
-        self.current().interfaces.push(name);
-    }
-
-    fn visit_end_namespace(&mut self, _: &str, _: &dyn HdlBlock) {
-        self.current().interfaces.pop();
-    }
-
-    fn visit_atom(&mut self, name: &str, atom: &dyn Atom) {
-        let name = self.spell(name);
-        // Only a negative number fails to parse, and `Signed` is refused by its type.
-        let value = WideLiteral::parse(&format!("{:x}", atom.verilog()));
-        self.current().atoms.push(SeenAtom {
-            name,
-            kind: atom.kind(),
-            ty: atom.descriptor(),
-            value: value.unwrap_or(WideLiteral {
-                nibbles: Vec::new(),
-            }),
-        });
-    }
-}
-
 /// A netlist with its blocks and signals but no logic, and the source of each block.
 pub(super) fn scan(name: &str, top: &dyn HdlBlock) -> Result<(Netlist, Vec<Source>), Error> {
-    let mut walker = Walker(vec![Scope::default()]);
-    top.accept(name, &mut walker);
-    let mut scanner = Scanner::default();
-    scanner.netlist.name = name.to_owned();
-    match walker.current().children.pop() {
-        Some(top) if top.name == name => scanner.block(top, None)?,
-        _ => {
-            return Err(Error::Unsupported {
-                block: name.to_owned(),
-                what: "the top of a design must be a struct that derives `LogicBlock`".to_owned(),
-            });
-        }
-    }
+    let top = probe::walk(name, top).ok_or_else(|| Error::Unsupported {
+        block: name.to_owned(),
+        what: "the top of a design must be a struct that derives `LogicBlock`".to_owned(),
+    })?;
+    let mut scanner = Scanner {
+        netlist: Netlist::empty(name),
+        sources: Vec::new(),
+    };
+    scanner.block(top, None)?;
     Ok((scanner.netlist, scanner.sources))
 }
 
-#[derive(Default)]
-pub(super) struct Scanner {
-    pub(super) netlist: Netlist,
+struct Scanner {
+    netlist: Netlist,
     sources: Vec<Source>,
 }
 
@@ -189,15 +84,92 @@ impl Scanner {
             }
         }
         for child in scope.children {
-            if !primitive::recognise(self, block, &child)? {
-                self.block(child, Some(block))?;
+            match primitive::recognise(&child) {
+                Some(Primitive::Dff(initial)) => self.register(block, &child, &initial)?,
+                Some(Primitive::Ram) => self.memory(block, &child)?,
+                Some(Primitive::PreloadedRam) => {
+                    let what = format!("RAM `{}` does not start as zeros", child.name);
+                    return unsupported(&self.netlist, block, what);
+                }
+                None => self.block(child, Some(block))?,
             }
         }
         Ok(())
     }
 
+    fn register(
+        &mut self,
+        block: BlockId,
+        scope: &Scope,
+        initial: &WideLiteral,
+    ) -> Result<(), Error> {
+        let [d, q, clock] = self.ports(block, scope, "q", Role::RegisterInput)?;
+        for (d, (q, initial)) in d.into_iter().zip(self.split(&q, initial)) {
+            let name = self.name_without_port(scope, "q", q);
+            self.netlist.registers.push(Register {
+                name,
+                clock: clock[0],
+                d,
+                q,
+                initial,
+            });
+        }
+        Ok(())
+    }
+
+    fn memory(&mut self, block: BlockId, scope: &Scope) -> Result<(), Error> {
+        let [
+            read_address,
+            clock,
+            read_data,
+            write_address,
+            _,
+            write_data,
+            write_enable,
+        ] = self.ports(block, scope, "read_data", Role::MemoryInput)?;
+        for (read_data, write_data) in read_data.into_iter().zip(write_data) {
+            self.netlist.memories.push(Memory {
+                name: self.name_without_port(scope, "read_data", read_data),
+                address_bits: self.netlist.signals[read_address[0]].width,
+                clock: clock[0],
+                read_address: read_address[0],
+                read_data,
+                write_address: write_address[0],
+                write_data,
+                write_enable: write_enable[0],
+            });
+        }
+        Ok(())
+    }
+
+    /// Adds the ports of a primitive, of which only `output` is not an input.
+    fn ports<const N: usize>(
+        &mut self,
+        block: BlockId,
+        scope: &Scope,
+        output: &str,
+        input_role: Role,
+    ) -> Result<[Vec<SignalId>; N], Error> {
+        let mut ports = [const { Vec::new() }; N];
+        for (port, atom) in ports.iter_mut().zip(&scope.atoms) {
+            let role = if atom.name == output {
+                Role::State
+            } else {
+                input_role
+            };
+            *port = self.atom(block, &format!("{}.{}", scope.name, atom.name), atom, role)?;
+        }
+        Ok(ports)
+    }
+
+    /// The name of `field` of a primitive's `port`, without the port: `mode.enable` for `mode.q.enable`.
+    fn name_without_port(&self, scope: &Scope, port: &str, field: SignalId) -> String {
+        let below_port = &self.netlist.signals[field].name[scope.name.len() + 1 + port.len()..];
+        format!("{}{below_port}", scope.name)
+    }
+
     /// Pairs each of `fields` with its share of `value`.
-    pub(super) fn split(&self, fields: &[SignalId], value: &WideLiteral) -> Vec<(SignalId, u64)> {
+    fn split(&self, fields: &[SignalId], value: &WideLiteral) -> Vec<(SignalId, u64)> {
         let mut offset = 0;
         let shares = fields.iter().map(|&field| {
             let width = self.netlist.signals[field].width;
@@ -208,7 +180,7 @@ impl Scanner {
     }
 
     /// Adds one signal for each field of `atom`.
-    pub(super) fn atom(
+    fn atom(
         &mut self,
         block: BlockId,
         name: &str,

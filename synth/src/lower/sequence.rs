@@ -56,31 +56,14 @@ impl Splitter<'_> {
     /// `later` holds the versions that can be assigned after `body`, and gains those in it.
     fn rename_backwards(&mut self, body: &mut [Statement], later: &mut BTreeSet<SignalId>) {
         for statement in body.iter_mut().rev() {
-            let (test, branches): (_, Vec<_>) = match statement {
-                Statement::Assign(target, value) => {
-                    let assigned = *target;
-                    *target = self.current(assigned);
-                    later.insert(*target);
-                    value.replace_reads(&mut |read| self.read(read, Some(assigned), later));
-                    continue;
-                }
-                Statement::If {
-                    test,
-                    then,
-                    otherwise,
-                } => (test, vec![then, otherwise]),
-                Statement::Case {
-                    test,
-                    arms,
-                    otherwise,
-                } => (
-                    test,
-                    arms.iter_mut()
-                        .map(|(_, body)| body)
-                        .chain([otherwise])
-                        .collect(),
-                ),
-            };
+            if let Statement::Assign(target, value) = statement {
+                let assigned = *target;
+                *target = self.current(assigned);
+                later.insert(*target);
+                value.replace_reads(&mut |read| self.read(read, Some(assigned), later));
+                continue;
+            }
+            let (test, branches) = statement.parts_mut();
             let after = later.clone();
             for branch in branches.into_iter().rev() {
                 let mut on_this_path = after.clone();

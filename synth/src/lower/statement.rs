@@ -6,7 +6,8 @@ use rust_hdl::core::ast::{
 };
 
 use super::Translator;
-use super::names::{dotted, parse_integer};
+use super::literal::parse_integer;
+use super::names::dotted;
 use crate::Error;
 use crate::netlist::{Expr, SignalId, Statement, mask};
 
@@ -58,10 +59,14 @@ impl Translator<'_> {
         match self.signal(name)? {
             Some(fields) if fields.iter().all(drives) => Ok(fields),
             Some(_) => self.refuse(format!(
-                "it assigns `{}`, but may assign only its outputs, its locals and its children's inputs",
+                "it assigns `{}`, but may assign only its outputs, its locals and its \
+                 children's inputs",
                 dotted(name)
             )),
-            None => self.refuse(format!("it assigns `{}`, which is not a signal", dotted(name))),
+            None => self.refuse(format!(
+                "it assigns `{}`, which is not a signal",
+                dotted(name)
+            )),
         }
     }
 

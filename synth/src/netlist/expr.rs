@@ -233,6 +233,15 @@ impl Expr {
         }
     }
 
+    pub(crate) fn operands(&self) -> Vec<&Self> {
+        match &self.kind {
+            Kind::Signal(_) | Kind::Literal(_) | Kind::Variant(..) | Kind::SoFar => Vec::new(),
+            Kind::Not(a) | Kind::Reduce(_, a) | Kind::Slice(a, _) => vec![a],
+            Kind::Binary(_, a, b) => vec![a, b],
+            Kind::Concat(parts) => parts.iter().collect(),
+        }
+    }
+
     pub(crate) fn operands_mut(&mut self) -> Vec<&mut Self> {
         match &mut self.kind {
             Kind::Signal(_) | Kind::Literal(_) | Kind::Variant(..) | Kind::SoFar => Vec::new(),

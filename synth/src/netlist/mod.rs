@@ -23,7 +23,7 @@ pub(crate) type BlockId = usize;
 pub(crate) type EnumId = usize;
 
 /// A checked, single-clock design in which every expression has its exact width.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Netlist {
     pub(crate) name: String,
     pub(crate) blocks: Vec<Block>,
@@ -114,6 +114,24 @@ pub(crate) struct Memory {
 }
 
 impl Netlist {
+    /// The name of the design, and of its top module.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// A netlist that has yet to get its top block.
+    pub(crate) fn empty(name: &str) -> Self {
+        Self {
+            name: name.to_owned(),
+            blocks: Vec::new(),
+            signals: Vec::new(),
+            enums: Vec::new(),
+            registers: Vec::new(),
+            memories: Vec::new(),
+            order: Vec::new(),
+        }
+    }
+
     /// Gives `block` its statements, and each signal that they assign its part of them.
     pub(crate) fn set_body(&mut self, block: BlockId, body: Vec<Statement>) {
         for target in targets(&body) {
@@ -135,6 +153,26 @@ impl Netlist {
 
     pub(crate) fn path(&self, signal: SignalId) -> String {
         self.path_in(self.signals[signal].block, &self.signals[signal].name)
+    }
+
+    /// The path of `block` from the top, whose own is empty.
+    pub(crate) fn block_path(&self, block: BlockId) -> String {
+        let Block { parent, name, .. } = &self.blocks[block];
+        parent.map_or_else(String::new, |parent| self.path_in(parent, name))
+    }
+
+    pub(crate) fn find_block(&self, path: &str) -> Result<BlockId, Error> {
+        let paths = Vec::from_iter((0..self.blocks.len()).map(|block| self.block_path(block)));
+        let found = paths.iter().position(|known| known == path);
+        found.ok_or_else(|| Error::UnknownBlock {
+            path: path.to_owned(),
+            nearest: nearest(&paths[1..], path),
+        })
+    }
+
+    /// `block`, and each block around it.
+    pub(crate) fn lineage(&self, block: BlockId) -> impl Iterator<Item = BlockId> {
+        std::iter::successors(Some(block), |&id| self.blocks[id].parent)
     }
 
     /// How errors name a block.
@@ -210,13 +248,17 @@ pub(crate) struct Directory(BTreeMap<String, SignalId>);
 
 impl Directory {
     pub(crate) fn find(&self, path: &str) -> Result<SignalId, Error> {
-        self.0.get(path).copied().ok_or_else(|| {
-            let known = self.0.keys();
-            let nearest = known.min_by_key(|known| strsim::levenshtein(known, path));
-            Error::UnknownSignal {
+        self.0
+            .get(path)
+            .copied()
+            .ok_or_else(|| Error::UnknownSignal {
                 path: path.to_owned(),
-                nearest: nearest.cloned(),
-            }
-        })
+                nearest: nearest(self.0.keys(), path),
+            })
     }
+}
+
+fn nearest<'a>(known: impl IntoIterator<Item = &'a String>, path: &str) -> Option<String> {
+    let distance = |known: &&String| strsim::levenshtein(known, path);
+    known.into_iter().min_by_key(distance).cloned()
 }

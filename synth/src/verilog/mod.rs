@@ -1,18 +1,20 @@
 //! The Verilog-2001 back end.
 //!
-//! `module` writes one block, `printer` its statements and expressions, and `tidy` eases their form.
-//! Here, blocks whose text differs only in the values of constants become one module with parameters.
+//! `writer` writes one block as a `module`, `printer` its statements and expressions, and `tidy`
+//! eases their form. Here, blocks whose text differs only in the values of constants become one
+//! module with parameters. `names` tells others what the result calls things.
 
 mod keywords;
 mod module;
 mod names;
 mod printer;
 mod tidy;
+mod writer;
 
 use std::collections::BTreeMap;
 
 pub(crate) use keywords::is_keyword;
-use module::{Instance, ModuleText};
+use module::{Instance, ModuleText, Names};
 pub use names::Port;
 
 use crate::netlist::{BlockId, Netlist};
@@ -24,6 +26,11 @@ const MAP_COLUMN: usize = 32;
 impl Netlist {
     /// The design as one Verilog-2001 file, the top module first.
     pub fn verilog(&self) -> String {
+        self.write_verilog().0
+    }
+
+    /// The file, and the names of its top module.
+    fn write_verilog(&self) -> (String, Names) {
         let mut names = Namespace::default();
         names.claim(&self.name);
         let mut instances = BTreeMap::new();
@@ -49,12 +56,19 @@ impl Netlist {
         }
         let map = self.map(0, 0, &module_of);
         let modules = Vec::from_iter(modules.into_values()).join("\n");
-        format!(
+        let text = format!(
             "// {}: generated from rust-hdl by canforge-synth. Edit the Rust, not this file.\n//\n\
              // {:MAP_COLUMN$}module\n{map}\n`default_nettype none\n\n{}\n`default_nettype wire\n",
             self.name,
             "block",
             tidy::wrap(&modules),
+        );
+        (
+            text,
+            instances
+                .remove(&0)
+                .expect("the top block is written last")
+                .names,
         )
     }
 
@@ -89,7 +103,7 @@ impl Netlist {
     ) -> Vec<Vec<(BlockId, ModuleText)>> {
         let mut groups: Vec<Vec<(BlockId, ModuleText)>> = Vec::new();
         for block in (0..self.blocks.len()).filter(|&block| self.height(block) == height) {
-            let text = ModuleText::new(self, block, instances);
+            let text = writer::module(self, block, instances);
             match groups
                 .iter_mut()
                 .find(|group| group[0].1.has_shape_of(&text))

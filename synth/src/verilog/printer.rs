@@ -5,7 +5,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{is_keyword, tidy};
+use super::keywords::is_keyword;
+use super::tidy;
 use crate::netlist::{
     Bounds, EnumId, Expr, Kind, Netlist, Op, Reduction, Role, SignalId, Statement, Type, bits_for,
 };
@@ -68,6 +69,7 @@ pub(super) struct Printer<'a> {
 impl<'a> Printer<'a> {
     pub(super) fn new(netlist: &'a Netlist) -> Self {
         let mut namespace = Namespace::default();
+        // Verilator refuses a signal that is named like the top module.
         namespace.claim(&netlist.name);
         Self {
             netlist,
@@ -187,7 +189,7 @@ impl<'a> Printer<'a> {
         format!("{left} {symbol} {right}")
     }
 
-    pub(super) fn slice(&mut self, of: &Expr, offset: u32, width: u32) -> String {
+    fn slice(&mut self, of: &Expr, offset: u32, width: u32) -> String {
         let is_name = |expr: &Expr| matches!(expr.kind, Kind::Signal(_) | Kind::SoFar);
         match &of.kind {
             _ if width == of.width => self.expr(of),
@@ -218,7 +220,7 @@ impl<'a> Printer<'a> {
     }
 
     /// Writes `body`, with `assign` (`=` or `<=`) as the assignment operator.
-    pub(super) fn statements(&mut self, body: &[Statement], assign: &str) -> String {
+    fn statements(&mut self, body: &[Statement], assign: &str) -> String {
         body.iter()
             .map(|statement| self.statement(statement, assign))
             .collect()

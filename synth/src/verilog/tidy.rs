@@ -10,12 +10,7 @@ const BREAKS: [&str; 10] = [
 ];
 
 fn reads_itself(expr: &Expr) -> bool {
-    let mut expr = expr.clone();
-    expr.kind == Kind::SoFar
-        || expr
-            .operands_mut()
-            .into_iter()
-            .any(|operand| reads_itself(operand))
+    expr.kind == Kind::SoFar || expr.operands().into_iter().any(reads_itself)
 }
 
 /// The logic of one signal as `test ? a : b`, or as one value, if it is no more than that.

@@ -8,6 +8,7 @@ mod replay;
 
 mod constructs;
 mod faults;
+mod flow;
 mod mismatches;
 mod refusals;
 mod sleep;

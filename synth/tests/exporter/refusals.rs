@@ -230,3 +230,36 @@ fn names_must_be_identifiers() {
     assert!(error("Dut", &[("y", "a")]).contains("another method"));
     assert!(error("Dut", &[("probe", "aa")]).contains("did you mean `a`?"));
 }
+
+#[test]
+fn a_memory_starts_as_zeros_and_is_not_too_deep() {
+    #[derive(LogicBlock, Default)]
+    struct Table<const N: usize> {
+        clock: Signal<In, Clock>,
+        address: Signal<In, Bits<N>>,
+        ram: RAM<Bits<8>, N>,
+    }
+    impl<const N: usize> Logic for Table<N> {
+        #[hdl_gen]
+        fn update(&mut self) {
+            self.ram.read_clock.next = self.clock.val();
+            self.ram.write_clock.next = self.clock.val();
+            self.ram.read_address.next = self.address.val();
+            self.ram.write_address.next = self.address.val();
+            self.ram.write_data.next = 0.into();
+            self.ram.write_enable.next = false;
+        }
+    }
+    assert_eq!(
+        refusal(&Table::<25>::default()),
+        "block `dut`: RAM `ram` has 25 address bits; the limit is 24"
+    );
+    let preloaded = Table::<4> {
+        ram: RAM::new([(3.into(), 7.into())].into()),
+        ..Table::default()
+    };
+    assert_eq!(
+        refusal(&preloaded),
+        "block `dut`: RAM `ram` does not start as zeros"
+    );
+}

@@ -80,3 +80,22 @@ fn blocks_that_differ_only_in_constants_share_a_module() {
     let modules = verilog.lines().filter(|line| line.starts_with("module "));
     assert_eq!(modules.count(), 3, "{verilog}");
 }
+
+#[test]
+fn ports_are_listed_by_the_names_that_the_verilog_gives_them() {
+    let netlist = Netlist::from_block("total", &Tally::default()).unwrap();
+    let ports = netlist.verilog_ports();
+    let ports = ports
+        .iter()
+        .map(|port| (&*port.name, port.width, port.is_output));
+    assert_eq!(
+        Vec::from_iter(ports),
+        [
+            ("clock", 1, false),
+            ("enable", 1, false),
+            ("large_", 1, false),
+            ("total_2", 12, true)
+        ]
+    );
+    assert!(netlist.verilog().contains("output wire [11:0] total_2\n"));
+}
