@@ -21,14 +21,14 @@ const COLOURS: [RGBColor; 7] = [
 
 /// One axis of a [`Chart`].
 #[derive(Clone, Debug)]
-pub struct Axis {
+pub(crate) struct Axis {
     label: String,
     logarithmic: bool,
 }
 
 impl Axis {
     /// An axis that includes 0.
-    pub fn linear(label: impl Into<String>) -> Self {
+    pub(crate) fn linear(label: impl Into<String>) -> Self {
         Self {
             label: label.into(),
             logarithmic: false,
@@ -36,7 +36,7 @@ impl Axis {
     }
 
     /// An axis of whole decades. Points at 0 or below are left out.
-    pub fn logarithmic(label: impl Into<String>) -> Self {
+    pub(crate) fn logarithmic(label: impl Into<String>) -> Self {
         Self {
             label: label.into(),
             logarithmic: true,
@@ -90,7 +90,7 @@ fn short(value: f64) -> String {
 
 /// One line of a [`Chart`].
 #[derive(Clone, Debug)]
-pub struct Series {
+pub(crate) struct Series {
     label: String,
     /// x, y, and half the length of the error bar.
     points: Vec<(f64, f64, f64)>,
@@ -99,7 +99,7 @@ pub struct Series {
 
 impl Series {
     /// A solid line through dots.
-    pub fn measured(
+    pub(crate) fn measured(
         label: impl Into<String>,
         points: impl IntoIterator<Item = (f64, f64)>,
     ) -> Self {
@@ -107,7 +107,7 @@ impl Series {
     }
 
     /// The same with error bars, whose half length is the third number.
-    pub fn with_errors(
+    pub(crate) fn with_errors(
         label: impl Into<String>,
         points: impl IntoIterator<Item = (f64, f64, f64)>,
     ) -> Self {
@@ -119,7 +119,7 @@ impl Series {
     }
 
     /// A dashed line, in the colour of the series before it.
-    pub fn predicted(
+    pub(crate) fn predicted(
         label: impl Into<String>,
         points: impl IntoIterator<Item = (f64, f64)>,
     ) -> Self {
@@ -143,10 +143,12 @@ pub struct Chart {
 
 impl Chart {
     /// An empty plot; `name` is its file's, without the ending.
-    pub fn new(name: impl Into<String>, title: impl Into<String>, x: Axis, y: Axis) -> Self {
+    pub(crate) fn new(name: impl Into<String>, title: impl Into<String>, x: Axis, y: Axis) -> Self {
+        // A title may hold a file's name, and XML has no way to write most control characters.
+        let title = title.into().replace(char::is_control, "\u{FFFD}");
         Self {
             name: name.into(),
-            title: title.into(),
+            title,
             x,
             y,
             series: Vec::new(),
@@ -154,7 +156,7 @@ impl Chart {
     }
 
     /// The same with one more line.
-    pub fn with(mut self, series: Series) -> Self {
+    pub(crate) fn with(mut self, series: Series) -> Self {
         self.series.push(series);
         self
     }
@@ -257,12 +259,13 @@ fn a_name_stays_text_and_a_point_off_the_scale_is_left_out() {
         "</text><b>",
         [(1.0, 10.0), (2.0, 0.0), (3.0, f64::NAN), (4.0, 1e6)],
     );
-    let svg = Chart::new("a", "b", Axis::linear("x"), Axis::logarithmic("y"))
+    let svg = Chart::new("a", "b\u{1}", Axis::linear("x"), Axis::logarithmic("y"))
         .with(series)
         .svg();
     assert!(
         svg.contains("&lt;/text&gt;&lt;b&gt;") && svg.contains("1e6"),
         "{svg}"
     );
+    assert!(!svg.contains('\u{1}'));
     assert_eq!(svg.matches("<circle").count(), 2);
 }

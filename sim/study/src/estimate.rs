@@ -19,7 +19,7 @@ pub struct Estimate {
 
 impl Estimate {
     /// From one value for each run; `None` without any.
-    pub fn of(values: impl IntoIterator<Item = f64>) -> Option<Self> {
+    pub(crate) fn of(values: impl IntoIterator<Item = f64>) -> Option<Self> {
         let values = Vec::from_iter(values);
         let freedom = values.len().checked_sub(1)?;
         let count = values.len() as f64;

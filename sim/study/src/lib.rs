@@ -1,4 +1,4 @@
-//! Experiments on simulated buses. Each module has its options, a `run`, and results that know their plots.
+//! Experiments on simulated buses. Each study has its options, a `run`, and results that know their plots.
 //!
 //! | module | experiment |
 //! |---|---|
@@ -21,5 +21,6 @@ pub mod masks;
 pub mod mrmc;
 pub mod pubsub;
 
-pub use chart::{Axis, Chart, Series};
+pub use chart::Chart;
+use chart::{Axis, Series};
 pub use estimate::Estimate;

@@ -25,12 +25,14 @@ mod tally;
 
 use std::fmt;
 
+use canforge_formats::Error;
 use canforge_sim::engine::EngineKind;
 use canforge_sim::{LatencySummary, Time};
 use serde::{Serialize, Serializer};
 
 pub use setup::{Scheme, Setup};
 pub use sweep::{BreakEven, Check, Curve, Sweep};
+use tally::Tally;
 
 /// The bit rate of every point.
 pub const BITRATE: u32 = 50_000;
@@ -68,6 +70,23 @@ impl fmt::Display for Maker {
 impl Serialize for Maker {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
         to.collect_str(self)
+    }
+}
+
+impl Setup {
+    /// Simulates it. A clocked run tells `progress` the share that is done.
+    pub fn run(&self, maker: Maker, progress: impl FnMut(f64)) -> Result<Point, Error> {
+        self.check()?;
+        let arrivals = self.arrivals();
+        let mut tally = Tally::new(self.channel()?, &arrivals);
+        match maker {
+            Maker::Clocked(engine) => {
+                tally =
+                    clocked::run(self, engine, &arrivals, tally, progress).map_err(Error::new)?;
+            }
+            _ => frame_level::run(&arrivals, maker == Maker::FrameLevel, &mut tally),
+        }
+        tally.sum_up(*self, maker)
     }
 }
 

@@ -7,9 +7,6 @@ use canforge_stack::{ExtendedId, StandardId};
 use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 
-use super::tally::Tally;
-use super::{Maker, Point, clocked, frame_level};
-
 /// Of low priority, as background traffic is, and without stuff bits up to the data field.
 const XR_ID: StandardId = StandardId::new(0x755).unwrap();
 /// By then every node is set up and on the bus.
@@ -95,27 +92,12 @@ impl Setup {
         }
     }
 
-    /// Simulates it. A clocked run tells `progress` the share that is done.
-    pub fn run(&self, maker: Maker, progress: impl FnMut(f64)) -> Result<Point, Error> {
-        self.check()?;
-        let arrivals = self.arrivals();
-        let mut tally = Tally::new(self.channel()?, &arrivals);
-        match maker {
-            Maker::Clocked(engine) => {
-                tally =
-                    clocked::run(self, engine, &arrivals, tally, progress).map_err(Error::new)?;
-            }
-            _ => frame_level::run(&arrivals, maker == Maker::FrameLevel, &mut tally),
-        }
-        tally.sum_up(*self, maker)
-    }
-
     /// The sources on each node.
     pub(super) fn per_node(&self) -> u32 {
         self.sources.div_ceil(self.nodes)
     }
 
-    fn check(&self) -> Result<(), Error> {
+    pub(super) fn check(&self) -> Result<(), Error> {
         for (name, value, most) in [
             ("sources", self.sources, MAX_SOURCES),
             ("nodes", self.nodes, Simulation::MAX_NODES as u32 - 1),
@@ -134,7 +116,7 @@ impl Setup {
         Ok(())
     }
 
-    fn channel(&self) -> Result<Channel, Error> {
+    pub(super) fn channel(&self) -> Result<Channel, Error> {
         let per_node = self.per_node();
         let (method, id) = match self.scheme {
             Scheme::Direct => (Method::Direct, StandardId::ZERO),
@@ -150,7 +132,7 @@ impl Setup {
         })
     }
 
-    fn arrivals(&self) -> Vec<Arrival> {
+    pub(super) fn arrivals(&self) -> Vec<Arrival> {
         let (mut random, mut time) = (Random::new(self.seed, ("events", "", 0)), START);
         let arrival = |_| {
             time += random.exponential(self.rate.into());

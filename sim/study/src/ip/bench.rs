@@ -12,8 +12,9 @@ use canforge_stack::ip::smoltcp::wire::Ipv4Cidr;
 
 use super::Options;
 
-/// How often a run is asked whether it is done, and how often it may have got nowhere, in bits.
+/// A run is asked whether it is done after each step of so many bits.
 const STEP_BITS: u64 = 20_000;
+/// After so many steps in a row with no progress, the transfer is given up.
 const MOST_IDLE_STEPS: u32 = 2000;
 
 #[derive(Clone, Copy)]

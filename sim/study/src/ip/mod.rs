@@ -1,4 +1,6 @@
 //! TCP over CAN: its goodput, what chunk size and link do to that, and what it does to real-time frames.
+//!
+//! `bench` makes one transfer, and `real_time` adds a periodic frame to it.
 
 mod bench;
 mod real_time;
@@ -26,6 +28,9 @@ const PAPER: [(usize, f64); 6] = [
 ];
 const PAPER_BITRATE: u32 = 500_000;
 const PAPER_MSS: usize = 536;
+/// The bytes that IP and TCP add to a segment, and those with Ethernet's.
+const IP_HEADERS: usize = 40;
+const ETHERNET_HEADERS: usize = IP_HEADERS + 14;
 /// The paper's stack put up to so many chunks in a segment.
 const MERGED_CHUNKS: usize = 3;
 /// The comparisons stop after so many writes or bytes, which make the handshake a small part.
@@ -62,6 +67,7 @@ impl Options {
 
     /// The paper's equations 1 and 2, which leave acknowledgements out and know no FD.
     fn ceiling(&self, segment: usize, headers: usize) -> Option<f64> {
+        // A fragment carries 7 bytes of 8, and its 64 bits take 114 on the wire.
         let on_wire = (segment + headers) as f64 * 8.0 / 7.0 * 114.0 / 64.0;
         let ceiling = f64::from(self.bus.bitrate) / 8.0 * segment as f64 / on_wire;
         self.bus.data_bitrate.is_none().then_some(ceiling)
@@ -78,7 +84,7 @@ pub struct Results {
     pub mss: usize,
     /// From the first SYN to the last byte, in simulated time.
     pub goodput_bytes_per_s: f64,
-    /// Every byte of every transfer arrived unchanged.
+    /// Every byte arrived unchanged, in the main transfer and in those of `chunks` and `links`.
     pub intact: bool,
     /// The paper's ceiling for classic frames.
     pub formula_bytes_per_s: Option<f64>,
@@ -150,7 +156,7 @@ pub fn run(
                 .into_iter()
                 .chain(links_intact)
                 .all(|intact| intact),
-        formula_bytes_per_s: options.ceiling(options.mss, 40),
+        formula_bytes_per_s: options.ceiling(options.mss, IP_HEADERS),
         chunks,
         links,
         real_time,
@@ -179,7 +185,8 @@ fn chunks(options: &Options) -> Result<Vec<(ChunkGoodput, bool)>, Error> {
             single_bytes_per_s: single.goodput_bytes_per_s,
             merged_bytes_per_s: merged.goodput_bytes_per_s,
             paper_bytes_per_s: is_papers.then_some(paper),
-            formula_bytes_per_s: options.ceiling(options.mss.min(MERGED_CHUNKS * chunk), 40),
+            formula_bytes_per_s: options
+                .ceiling(options.mss.min(MERGED_CHUNKS * chunk), IP_HEADERS),
         };
         Ok((row, single.intact && merged.intact))
     };
@@ -200,10 +207,10 @@ fn links(options: &Options) -> Result<Vec<(LinkGoodput, bool)>, Error> {
         Ok((row, transfer.intact))
     };
     let kinds = [
-        (LinkKind::Static, false, 40),
-        (LinkKind::Aoc, false, 40),
-        (LinkKind::Eoc, false, 54),
-        (LinkKind::Static, true, 40),
+        (LinkKind::Static, false, IP_HEADERS),
+        (LinkKind::Aoc, false, IP_HEADERS),
+        (LinkKind::Eoc, false, ETHERNET_HEADERS),
+        (LinkKind::Static, true, IP_HEADERS),
     ];
     kinds.into_par_iter().map(row).collect()
 }

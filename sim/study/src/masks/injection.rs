@@ -1,6 +1,7 @@
 //! Puts an undetected pair to a simulated receiver, through its own fault injector.
 
 use canforge_analysis::wire::UndetectedPair;
+use canforge_formats::Error;
 use canforge_sim::engine::{EngineKind, Preset};
 use canforge_sim::{Bench, Context, Engines, Host, HostError, Node, Simulation, Time};
 use canforge_stack::fault::{Action, Fault, Place, Trigger};
@@ -35,6 +36,14 @@ pub struct Injection {
 /// # Errors
 /// If one of them is SOF, which the injector cannot foresee, or lies outside the frame.
 pub fn inject(
+    frame: &Frame,
+    pair: &UndetectedPair,
+    engine: EngineKind,
+) -> Result<Injection, Error> {
+    simulate(frame, pair, engine).map_err(Error::new)
+}
+
+fn simulate(
     frame: &Frame,
     pair: &UndetectedPair,
     engine: EngineKind,

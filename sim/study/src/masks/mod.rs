@@ -8,15 +8,16 @@
 //! | `injection` | one such pair, put to a simulated receiver by its fault injector |
 //! | `drone` | the synthetic log |
 //! | `report` | the results and their plots |
-//! | `tools` | [`train`] and [`apply`], for a whole log |
+//! | `train`, `apply` | [`train()`] and [`apply()`], for a whole log |
 
+mod apply;
 mod drone;
 mod injection;
 mod pairs;
 mod report;
 mod spool;
 mod tally;
-mod tools;
+mod train;
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -28,13 +29,14 @@ use canforge_stack::Frame;
 use canforge_stack::masks::Key;
 use rayon::prelude::*;
 
+pub use apply::{Applied, apply};
 pub use drone::drone_log;
 pub use injection::{Injection, inject};
 use pairs::Sample;
 pub use report::{LeftOut, MethodReport, Pairs, Report, Residual};
-use spool::Spool;
+use spool::{Half, Spool};
 use tally::{Tally, Traffic};
-pub use tools::{Applied, Trained, Training, apply, train};
+pub use train::{Trained, Training, train};
 
 /// The paper's period, for a log without times.
 const USUAL_PERIOD_S: f64 = 0.01;
@@ -75,6 +77,9 @@ pub fn run(
     log: impl Iterator<Item = Result<(i64, Frame), Error>>,
     options: &Options,
 ) -> Result<Report, Error> {
+    if options.bitrate == 0 || options.data_bitrate == Some(0) {
+        return Err(Error::new("a bit rate cannot be 0").with_help("try 500k"));
+    }
     let (census, mut spool) = Census::take(log)?;
     let min_frames = options.min_frames.max(2);
     let is_large = |(_, frames): &(Key, u64)| *frames >= min_frames;
@@ -130,20 +135,17 @@ pub fn run(
         frames_per_s: traffic.rates.values().sum(),
         timed: census.seconds.is_some(),
         methods,
-        injections: injected.collect::<Result<_, _>>().map_err(Error::new)?,
+        injections: injected.collect::<Result<_, _>>()?,
     })
+}
+
+fn too_many_populations() -> Error {
+    Error::new(TooManyPopulations).with_help(TooManyPopulations::HELP)
 }
 
 fn too_few_frames(min_frames: u64) -> Error {
     let cause = format!("no identifier has {min_frames} frames with a payload of one length");
     Error::new(cause).with_help("record for longer, or lower --min-frames")
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Half {
-    First,
-    /// It has the odd frame.
-    Second,
 }
 
 /// What the first reading finds.
@@ -171,11 +173,24 @@ impl Census {
                 None => census.without_payload += 1,
             }
             if census.sizes.len() > Trainer::MAX_POPULATIONS {
-                return Err(Error::new(TooManyPopulations).with_help(TooManyPopulations::HELP));
+                return Err(too_many_populations());
             }
             spool.push(&frame)?;
         }
         census.seconds = (latest > earliest).then(|| latest.abs_diff(earliest) as f64 / 1e9);
         Ok((census, spool))
+    }
+}
+
+#[test]
+fn a_bit_rate_of_0_is_refused() {
+    for (bitrate, data_bitrate) in [(0, None), (500_000, Some(0))] {
+        let options = Options {
+            bitrate,
+            data_bitrate,
+            ..Options::default()
+        };
+        let error = run(drone_log(0).map(Ok), &options).unwrap_err();
+        assert_eq!(error.cause(), "a bit rate cannot be 0");
     }
 }

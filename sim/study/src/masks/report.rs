@@ -46,8 +46,7 @@ pub struct LeftOut {
 }
 
 impl LeftOut {
-    /// So many frames with this key.
-    pub fn new((key, frames): (Key, u64)) -> Self {
+    pub(super) fn new((key, frames): (Key, u64)) -> Self {
         Self {
             id: id_text(key.id()),
             length: key.length(),

@@ -8,7 +8,12 @@ use canforge_formats::Error;
 use canforge_stack::Frame;
 use canforge_stack::masks::Key;
 
-use super::Half;
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Half {
+    First,
+    /// It has the odd frame.
+    Second,
+}
 
 pub(super) struct Spool(BufWriter<File>);
 

@@ -155,6 +155,7 @@ impl Tally {
             Stream {
                 fields: group.fields,
                 frame_bits: group.mean(group.bits),
+                // The classic and the FD frames of a population share its rate.
                 rate: traffic.rates[&key] / group.mean(group.frames + others),
                 exposed: group.mean(group.exposed),
             }

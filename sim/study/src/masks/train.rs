@@ -1,16 +1,13 @@
-//! Training on a whole log, and masking one: the work of `canforge mask`.
+//! Trains on a whole log: the work of `canforge mask train`.
 
-use std::collections::BTreeMap;
-
-use canforge_analysis::masks::{Method, Population, TooManyPopulations, Trainer};
-use canforge_analysis::wire::Wire;
-use canforge_formats::{Error, LogFile, LogReader};
+use canforge_analysis::masks::{Method, Population, Trainer};
+use canforge_formats::{Error, LogReader};
 use canforge_sim::scenario::MaskTable;
 use canforge_stack::masks::{Key, Mask};
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::{LeftOut, too_few_frames};
+use super::{LeftOut, too_few_frames, too_many_populations};
 
 /// What came of [`train`].
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -45,9 +42,8 @@ pub struct Trained {
 pub fn train(log: &mut LogReader, method: Method, min_frames: u64) -> Result<Training, Error> {
     let mut trainer = Trainer::new();
     while let Some(record) = log.next().transpose()? {
-        let refusal = |cause| Error::new(cause).with_help(TooManyPopulations::HELP);
         let added = trainer.add(&record.frame);
-        added.map_err(|cause| log.lines().locate(refusal(cause)))?;
+        added.map_err(|_| log.lines().locate(too_many_populations()))?;
     }
     let is_large = |(_, population): &(Key, &Population)| population.frames() >= min_frames;
     let (large, small): (Vec<_>, Vec<_>) = trainer.populations().partition(is_large);
@@ -72,42 +68,4 @@ pub fn train(log: &mut LogReader, method: Method, min_frames: u64) -> Result<Tra
         masks,
         left_out: small.into_iter().map(left_out).collect(),
     })
-}
-
-/// What came of [`apply`].
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
-#[non_exhaustive]
-pub struct Applied {
-    /// All the frames.
-    pub frames: u64,
-    /// Those that have a mask.
-    pub masked: u64,
-    /// The stuff bits that all the frames would have on the wire as they were, less the fixed ones of FD.
-    pub wire_stuff_bits_before: u64,
-    /// The same as they are now.
-    pub wire_stuff_bits_after: u64,
-    /// The populations that the table lacks, up to [`Trainer::MAX_POPULATIONS`] of them.
-    pub left_out: Vec<LeftOut>,
-}
-
-/// Masks or unmasks `log` into `out`.
-pub fn apply(log: &mut LogReader, table: &MaskTable, out: &mut LogFile) -> Result<Applied, Error> {
-    let (table, mut applied, mut absent) = (table.table(), Applied::default(), BTreeMap::new());
-    for record in log {
-        let record = record?;
-        let (before, after) = (record.frame, table.apply(&record.frame));
-        out.write(record.time_ns, &record.channel, &after)?;
-        applied.frames += 1;
-        applied.wire_stuff_bits_before += Wire::of(&before).stuff_bits() as u64;
-        applied.wire_stuff_bits_after += Wire::of(&after).stuff_bits() as u64;
-        if table.find(&before).is_some() {
-            applied.masked += 1;
-        } else if let Some(key) = Key::of(&before)
-            && (absent.len() < Trainer::MAX_POPULATIONS || absent.contains_key(&key))
-        {
-            *absent.entry(key).or_insert(0) += 1;
-        }
-    }
-    applied.left_out = absent.into_iter().map(LeftOut::new).collect();
-    Ok(applied)
 }

@@ -1,11 +1,12 @@
 //! Many nodes power up at the same instant, and then all publish at once.
 
+use canforge_formats::Error;
 use canforge_sim::Time;
 use canforge_sim::scenario::{BrokerSpec, NodeSpec, PublishSpec};
 use canforge_stack::pubsub::Subject;
 use serde::Serialize;
 
-use super::{Options, PAUSE, StudyError};
+use super::{Options, PAUSE};
 
 const MOST_SUBJECTS: usize = 16;
 const SUBSCRIPTIONS: usize = 3;
@@ -35,7 +36,7 @@ pub struct Crowd {
     pub out_of_order: u64,
 }
 
-pub(super) fn run(options: &Options) -> Result<Crowd, StudyError> {
+pub(super) fn run(options: &Options) -> Result<Crowd, Error> {
     let subjects = options.nodes.min(MOST_SUBJECTS);
     let subject = |number: usize| Subject::new(1, (number % subjects) as u16);
     let nodes = Vec::from_iter((0..options.nodes).map(|number| {

@@ -1,12 +1,13 @@
 //! Six publishers load the bus. Their deadlines are their mean periods.
 
+use canforge_formats::Error;
 use canforge_sim::Time;
 use canforge_sim::scenario::{BrokerSpec, NodeSpec, PublishSpec};
 use canforge_stack::pubsub::Subject;
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::{Options, PAUSE, StudyError};
+use super::{Options, PAUSE};
 use crate::{Axis, Chart, Series};
 
 /// In proportion, from the shortest. None divides another.
@@ -54,7 +55,7 @@ pub struct Misses {
     pub fixed: f64,
 }
 
-pub(super) fn run(options: &Options) -> Result<Vec<Misses>, StudyError> {
+pub(super) fn run(options: &Options) -> Result<Vec<Misses>, Error> {
     let cases = Arrivals::ALL.map(|arrivals| LOADS.map(|load| (arrivals, load)));
     let rows = cases.as_flattened().par_iter().map(|&(arrivals, load)| {
         let (events, least_laxity) = misses(options, arrivals, load, false)?;
@@ -75,7 +76,7 @@ fn misses(
     arrivals: Arrivals,
     load: f64,
     fixed: bool,
-) -> Result<(u64, f64), StudyError> {
+) -> Result<(u64, f64), Error> {
     let shortest = FRAME_SECONDS / load * PERIODS.iter().map(|period| period.recip()).sum::<f64>();
     let nodes = (0..).zip(PERIODS).map(|(rank, period)| {
         let seconds = shortest * period;

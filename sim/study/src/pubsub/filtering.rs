@@ -1,12 +1,13 @@
 //! 64 subjects in 8 families are dealt at random to 4 publishers, which bind them first. Then subscribers join,
 //! each with 2 filters and a wish for whole families.
 
+use canforge_formats::Error;
 use canforge_sim::Random;
 use canforge_sim::scenario::{BrokerSpec, NodeSpec, PublishSpec};
 use canforge_stack::pubsub::Subject;
 use serde::Serialize;
 
-use super::{Options, PAUSE, StudyError};
+use super::{Options, PAUSE};
 use crate::{Axis, Chart, Series};
 
 const FAMILIES: u16 = 8;
@@ -28,7 +29,7 @@ pub struct Filtering {
     pub ideal: f64,
 }
 
-pub(super) fn run(options: &Options) -> Result<Vec<Filtering>, StudyError> {
+pub(super) fn run(options: &Options) -> Result<Vec<Filtering>, Error> {
     let (ungrouped, grouped) = rayon::join(|| kept(options, 1), || kept(options, MEMBERS));
     let rows = (1..).zip(ungrouped?).zip(grouped?);
     Ok(Vec::from_iter(rows.map(
@@ -46,7 +47,7 @@ fn subjects(families: u16) -> impl Iterator<Item = Subject> {
 }
 
 /// The share for each subscriber.
-fn kept(options: &Options, group_size: u16) -> Result<Vec<f64>, StudyError> {
+fn kept(options: &Options, group_size: u16) -> Result<Vec<f64>, Error> {
     let mut random = Random::new(options.seed, ("deal", "subjects", 0));
     let mut deck = Vec::from_iter(subjects(FAMILIES));
     deck.sort_by_cached_key(|_| random.fraction().to_bits());
@@ -73,7 +74,7 @@ fn kept(options: &Options, group_size: u16) -> Result<Vec<f64>, StudyError> {
     let (_, events) =
         options.simulate(&options.bus(PAUSE * 3, broker, publishers.chain(subscribers)))?;
     if events.lost + events.missed > 0 {
-        return Err("the filters kept out a wanted event".into());
+        return Err(Error::new("the filters kept out a wanted event"));
     }
     let read = events.nodes[PUBLISHERS..]
         .iter()

@@ -31,8 +31,6 @@ const SLOW_CLOCK: u32 = 8 * BITRATE;
 /// Long enough for any of these buses to start up, or to drain. An idle bus costs nothing to simulate.
 const PAUSE: Time = Time::from_millis(500);
 
-type StudyError = Box<dyn std::error::Error + Send + Sync>;
-
 /// What can be chosen.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -75,8 +73,8 @@ pub struct Results {
 
 impl Results {
     /// The plots.
-    pub fn charts(&self) -> [Chart; 2] {
-        [
+    pub fn charts(&self) -> Vec<Chart> {
+        vec![
             filtering::chart(&self.filtering),
             deadlines::chart(&self.deadlines),
         ]
@@ -86,10 +84,6 @@ impl Results {
 /// Runs all four parts.
 pub fn run(options: &Options) -> Result<Results, Error> {
     options.check()?;
-    run_parts(options).map_err(Error::new)
-}
-
-fn run_parts(options: &Options) -> Result<Results, StudyError> {
     let (crowd, deadlines) = rayon::join(|| crowd::run(options), || deadlines::run(options));
     Ok(Results {
         crowd: crowd?,
@@ -130,16 +124,16 @@ impl Options {
         scenario
     }
 
-    fn simulate(&self, scenario: &Scenario) -> Result<(Summary, PubSubSummary), StudyError> {
+    fn simulate(&self, scenario: &Scenario) -> Result<(Summary, PubSubSummary), Error> {
         events_of(Run::new(scenario, Engines::new(self.engine))?)
     }
 }
 
-fn events_of(run: Run<'_>) -> Result<(Summary, PubSubSummary), StudyError> {
-    let mut summary = run.finish()?;
+fn events_of(run: Run<'_>) -> Result<(Summary, PubSubSummary), Error> {
+    let mut summary = run.finish().map_err(Error::new)?;
     let events = summary
         .pubsub
         .take()
-        .ok_or("the study needs at least one node")?;
+        .expect("every bus here has a broker and a handler");
     Ok((summary, events))
 }

@@ -2,12 +2,13 @@
 
 use std::cell::Cell;
 
+use canforge_formats::Error;
 use canforge_sim::scenario::{BrokerSpec, NodeSpec, PublishSpec};
 use canforge_sim::{Engines, Run, Time};
 use canforge_stack::pubsub::Subject;
 use serde::Serialize;
 
-use super::{Options, PAUSE, StudyError, events_of};
+use super::{Options, PAUSE, events_of};
 
 /// A usual clock, since register accesses count.
 const CLOCK: u32 = 40_000_000;
@@ -38,7 +39,7 @@ pub struct Times {
     pub bind: Comparison,
 }
 
-pub(super) fn run(options: &Options) -> Result<Times, StudyError> {
+pub(super) fn run(options: &Options) -> Result<Times, Error> {
     let mut event = PublishSpec::new(Subject::new(1, 0));
     (event.at, event.length, event.priority) = (vec![PAUSE * 2], Some(BYTES), Some(0));
     let (mut publisher, mut subscriber) = (NodeSpec::new("publisher"), NodeSpec::new("subscriber"));
@@ -57,7 +58,7 @@ pub(super) fn run(options: &Options) -> Result<Times, StudyError> {
     let beside = |measured: Option<f64>, paper| {
         measured
             .map(|measured| Comparison { measured, paper })
-            .ok_or("the event did not arrive")
+            .ok_or_else(|| Error::new("the event did not arrive"))
     };
     Ok(Times {
         event: beside(events.latency_us.map(|latency| latency.max), 169.0)?,
