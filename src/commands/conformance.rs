@@ -54,7 +54,7 @@ pub(super) fn run(args: Args, console: &Console) -> Result {
     let matrix = Matrix::run(&engine, &cases, &presets, &timings, depth, advance);
     drop(progress);
 
-    console.print(&matrix, &matrix.to_json())?;
+    console.print(&matrix, &matrix)?;
     match matrix.failures().count() {
         0 => Ok(()),
         failed => Err(Failure::Check(Error::new(format!(

@@ -39,10 +39,6 @@ impl Recording {
     }
 }
 
-pub(crate) fn level_name(level: bool) -> &'static str {
-    if level { "recessive" } else { "dominant" }
-}
-
 /// The first trial of a case that went wrong. It prints with the bits around the fault.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Failure {

@@ -7,12 +7,13 @@
 //!
 //! | module | job |
 //! |---|---|
-//! | `matrix`, `report` | [`Matrix`]: runs cases on all cores, and prints the results |
+//! | `matrix`, `report` | [`Matrix`]: runs cases on several presets and timings, and prints the results |
+//! | `target` | [`Target`]: the core under test, and its [`Verdict`] on a case |
 //! | `cases` | [`Case`]: one rule each, as a loop over frame formats and positions |
-//! | `trials` | [`Target`]: the core under test; runs a case's trials on it |
-//! | `script` | writes one trial: what to drive on `can_rx`, and what `can_tx` and the registers must show |
+//! | `trials` | plays as many of a case's trials as the [`Depth`] asks for |
 //! | `player`, `failure` | plays a script clock by clock; [`Failure`] says what differed |
-//! | `frames`, `wire` | the frames that cases use, and the tester's own encoder |
+//! | `script` | writes one trial: what to drive on `can_rx`, and what `can_tx` and the registers must show |
+//! | `timing`, `frames`, `wire` | the [`Timing`]s and frames that cases use, and the tester's own encoder |
 //!
 //! ```
 //! use canforge_conformance::{Case, Depth, Target, Timing, Verdict};
@@ -33,6 +34,7 @@ mod matrix;
 mod player;
 mod report;
 mod script;
+mod target;
 mod timing;
 mod trials;
 mod wire;
@@ -40,5 +42,6 @@ mod wire;
 pub use cases::{Case, UnknownClause};
 pub use failure::Failure;
 pub use matrix::Matrix;
+pub use target::{EngineFactory, Target, Verdict};
 pub use timing::{Timing, UnknownTiming};
-pub use trials::{Depth, EngineFactory, Target, Verdict};
+pub use trials::Depth;

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use crate::{Case, Depth, EngineFactory, Failure, Target, Timing, Verdict};
 
-/// The verdict of each case on each preset at each timing. It prints as a table.
+/// The verdict of each case on each preset at each timing. It prints as a table, and serializes.
 #[derive(Clone, Debug)]
 pub struct Matrix {
     pub(crate) columns: Vec<(Preset, Timing)>,

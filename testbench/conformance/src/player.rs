@@ -5,10 +5,10 @@ use std::fmt::Debug;
 use canforge_driver::{Driver, Phase, RegisterBus};
 use canforge_engine::{Access, Engine, Inputs, Outputs};
 
-use crate::failure::{Mismatch, Recording, level_name};
+use crate::failure::{Mismatch, Recording};
 use crate::script::waveform::Drive;
 use crate::script::{Action, Script, Stored, standing};
-use crate::wire::{DOMINANT, RECESSIVE};
+use crate::wire::{DOMINANT, RECESSIVE, level_name};
 
 /// The tester drives `can_rx` this many clocks ahead of the script, for the core's synchroniser.
 const LEAD: usize = 2;
@@ -22,6 +22,7 @@ pub(crate) fn play(engine: &mut dyn Engine, script: &Script) -> Option<(Mismatch
     let mut pins = Pins {
         engine,
         script,
+        inputs: Inputs::default(),
         now: 0,
         limit: 0,
         waited: 0,
@@ -154,6 +155,8 @@ fn compare<T: PartialEq + Debug>(what: &str, expected: T, seen: T) -> Result<(),
 struct Pins<'a> {
     engine: &'a mut dyn Engine,
     script: &'a Script,
+    /// Those of the latest clock.
+    inputs: Inputs,
     /// The script's clock whose level goes on `can_rx` next.
     now: usize,
     /// The script's time stops here, with the bus left to the core.
@@ -168,50 +171,57 @@ struct Pins<'a> {
 }
 
 impl Pins<'_> {
-    fn clock(&mut self, drive: Drive, access: Option<Access>) -> (bool, Outputs) {
-        let mut inputs = Inputs::default();
-        inputs.can_rx = drive.level(self.echoes >> self.script.loop_delay & 1 != 0);
-        inputs.timestamp = self.now.wrapping_sub(LEAD) as u32;
-        inputs.access = access;
-        let outputs = self.engine.clock(&inputs);
+    // The tests spend their time here, in a profile that inlines little by itself.
+    #[inline(always)]
+    fn clock(&mut self, drive: Drive, access: Option<Access>) -> Outputs {
+        self.inputs.can_rx = drive.level(self.echoes >> self.script.loop_delay & 1 != 0);
+        self.inputs.timestamp = self.now.wrapping_sub(LEAD) as u32;
+        self.inputs.access = access;
+        let outputs = self.engine.clock(&self.inputs);
         self.echoes = self.echoes << 1 | u128::from(outputs.can_tx);
         self.acknowledged = outputs.ack;
-        (inputs.can_rx, outputs)
-    }
-
-    fn tick(&mut self, access: Option<Access>) -> Outputs {
-        let (wave, now) = (&self.script.wave, self.now);
-        let playing = now < self.limit;
-        let (level, outputs) = self.clock(
-            if playing {
-                wave.drive[now]
-            } else {
-                Drive::Released
-            },
-            access,
-        );
-        // What the core drives at this clock is its output during the script's clock before `now`.
-        let expected = !playing || wave.sent[now - 1];
-        if outputs.can_tx != expected {
-            let (expected, seen) = (level_name(expected), level_name(outputs.can_tx));
-            self.fail_at(
-                now.saturating_sub(1),
-                format!("can_tx: expected {expected}, saw {seen}"),
-            );
-        }
-        if playing {
-            self.recording.bus[now] = level;
-            self.recording.sent[now - 1] = outputs.can_tx;
-            self.now += 1;
-        } else {
-            self.waited += 1;
-        }
         outputs
     }
 
+    /// One clock, of the script or of the wait at its limit.
+    fn tick(&mut self, access: Option<Access>) -> Outputs {
+        if self.now < self.limit {
+            return self.advance(access);
+        }
+        let outputs = self.clock(Drive::Released, access);
+        if outputs.can_tx != RECESSIVE {
+            self.wrong_can_tx(outputs.can_tx);
+        }
+        self.waited += 1;
+        outputs
+    }
+
+    /// One clock of the script.
+    #[inline(always)]
+    fn advance(&mut self, access: Option<Access>) -> Outputs {
+        let (wave, now) = (&self.script.wave, self.now);
+        let outputs = self.clock(wave.drive[now], access);
+        // What the core drives at this clock is its output during the script's clock before `now`.
+        if outputs.can_tx != wave.sent[now - 1] {
+            self.wrong_can_tx(outputs.can_tx);
+        }
+        self.recording.bus[now] = self.inputs.can_rx;
+        self.recording.sent[now - 1] = outputs.can_tx;
+        self.now += 1;
+        outputs
+    }
+
+    #[cold]
+    fn wrong_can_tx(&mut self, level: bool) {
+        let (expected, seen) = (level_name(!level), level_name(level));
+        let what = format!("can_tx: expected {expected}, saw {seen}");
+        self.fail_at(self.now.saturating_sub(1), what);
+    }
+
     fn run_to(&mut self, clock: usize) {
-        while self.now < clock.min(self.limit) && self.mismatch.is_none() {
-            self.tick(None);
+        let end = clock.min(self.limit);
+        while self.now < end && self.mismatch.is_none() {
+            self.advance(None);
         }
     }
 
@@ -224,7 +234,7 @@ impl Pins<'_> {
 
     fn await_sof(&mut self) -> Result<(), String> {
         let two_bits = 2 * self.script.segments(Phase::Nominal).clocks();
-        let started = (0..two_bits).any(|_| self.clock(Drive::Released, None).1.can_tx == DOMINANT);
+        let started = (0..two_bits).any(|_| self.clock(Drive::Released, None).can_tx == DOMINANT);
         if !started {
             return Err(
                 "can_tx: expected a SOF within two bits of the request, saw none".to_owned(),

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
 use crate::{Case, Matrix, Verdict};
@@ -35,17 +36,26 @@ impl Tally {
     }
 }
 
+/// The object of `canforge conformance --json`. `cases` holds those that apply to a preset that was
+/// run, and `not_applicable` the clauses of the others.
+impl Serialize for Matrix {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        self.to_json().serialize(to)
+    }
+}
+
 impl Matrix {
-    /// One object. `cases` holds those that apply to a preset that was run, and `not_applicable`
-    /// the clauses of the others.
-    pub fn to_json(&self) -> Value {
+    fn to_json(&self) -> Value {
         let applies =
             |(_, verdicts): &&(_, Vec<_>)| Tally::of(verdicts).not_applicable < verdicts.len();
         let (run, skipped): (Vec<_>, Vec<_>) = self.rows.iter().partition(applies);
+        let cases = run
+            .iter()
+            .map(|(case, verdicts)| self.case_json(case, verdicts));
         json!({
             "version": 1,
             "passed": self.passed(),
-            "cases": Vec::from_iter(run.iter().map(|(case, verdicts)| self.case_json(case, verdicts))),
+            "cases": Vec::from_iter(cases),
             "not_applicable": Vec::from_iter(skipped.iter().map(|(case, _)| case.clause())),
         })
     }

@@ -6,10 +6,7 @@ use canforge_driver::{Mode, Phase, Segments};
 use canforge_engine::{Engine, Preset};
 
 use crate::script::Script;
-use crate::{Case, Failure, Timing, player};
-
-/// Makes a core at power-up. It is called once for each case, from any thread.
-pub type EngineFactory<'a> = &'a (dyn Fn(Preset) -> Box<dyn Engine> + Sync);
+use crate::{Failure, Timing, player};
 
 /// How many of a case's trials to run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,68 +30,10 @@ impl Depth {
     }
 }
 
-/// What came of a case.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Verdict {
-    /// Every trial that was run went as the rule says.
-    Passed {
-        /// The number of those trials.
-        trials: usize,
-    },
-    /// A trial did not, and the case stopped there.
-    Failed(Failure),
-    /// The case is about CAN FD, which this core lacks.
-    NotApplicable,
-}
-
-/// A core under test, at one bit timing.
-#[derive(Clone, Copy)]
-pub struct Target<'a> {
-    engine: EngineFactory<'a>,
+/// What a case offers its trials to.
+pub(crate) struct Trials {
     preset: Preset,
     timing: Timing,
-}
-
-impl<'a> Target<'a> {
-    /// The core that `engine` makes for `preset`.
-    pub fn new(engine: EngineFactory<'a>, preset: Preset, timing: Timing) -> Self {
-        Self {
-            engine,
-            preset,
-            timing,
-        }
-    }
-
-    /// Runs `case` up to its first failing trial. The core is reset between trials.
-    pub fn run(&self, case: &Case, depth: Depth) -> Verdict {
-        if case.needs_fd() && !self.preset.config().fd() {
-            return Verdict::NotApplicable;
-        }
-        // A pass without a core counts the trials, so that a selection can be spread over them.
-        let mut trials = Trials {
-            target: *self,
-            engine: None,
-            depth,
-            total: 0,
-            offered: 0,
-            played: 0,
-            failure: None,
-        };
-        (case.trials)(&mut trials);
-        trials.total = std::mem::take(&mut trials.offered);
-        trials.engine = Some((self.engine)(self.preset));
-        (case.trials)(&mut trials);
-        match (trials.failure, trials.played) {
-            (Some(failure), _) => Verdict::Failed(failure),
-            (None, 0) => Verdict::Failed(Failure::no_trials()),
-            (None, trials) => Verdict::Passed { trials },
-        }
-    }
-}
-
-/// What a case offers its trials to.
-pub(crate) struct Trials<'a> {
-    target: Target<'a>,
     engine: Option<Box<dyn Engine>>,
     depth: Depth,
     total: usize,
@@ -103,25 +42,52 @@ pub(crate) struct Trials<'a> {
     failure: Option<Failure>,
 }
 
-impl Trials<'_> {
+impl Trials {
+    /// Trials that are only counted, until [`start`](Self::start).
+    pub(crate) fn new(preset: Preset, timing: Timing, depth: Depth) -> Self {
+        Self {
+            preset,
+            timing,
+            engine: None,
+            depth,
+            total: 0,
+            offered: 0,
+            played: 0,
+            failure: None,
+        }
+    }
+
+    /// The same trials are to be offered again, and played on `engine`.
+    pub(crate) fn start(&mut self, engine: Box<dyn Engine>) {
+        self.total = std::mem::take(&mut self.offered);
+        self.engine = Some(engine);
+    }
+
+    /// How many were played, if all of those passed.
+    pub(crate) fn finish(self) -> Result<usize, Failure> {
+        match (self.failure, self.played) {
+            (Some(failure), _) => Err(failure),
+            (None, 0) => Err(Failure::no_trials()),
+            (None, played) => Ok(played),
+        }
+    }
+
     pub(crate) fn has_fd(&self) -> bool {
-        self.target.preset.config().fd()
+        self.preset.config().fd()
     }
 
     pub(crate) fn segments(&self, phase: Phase) -> Segments {
-        self.target.timing.segments()[phase as usize]
+        self.timing.segments()[phase as usize]
     }
 
     /// One trial, on a core that has just been enabled, with FD if it has that.
     pub(crate) fn run(&mut self, write: impl FnOnce(&mut Script) -> &mut Script) {
-        let (trial, mode) = (
-            self.offered,
-            if self.has_fd() {
-                Mode::FD
-            } else {
-                Mode::empty()
-            },
-        );
+        let trial = self.offered;
+        let mode = if self.has_fd() {
+            Mode::FD
+        } else {
+            Mode::empty()
+        };
         self.offered += 1;
         let Some(engine) = self.engine.as_deref_mut() else {
             return;
@@ -129,7 +95,7 @@ impl Trials<'_> {
         if self.failure.is_some() || !self.depth.includes(trial, self.total) {
             return;
         }
-        let mut script = Script::new(self.target.timing.segments(), mode);
+        let mut script = Script::new(self.timing.segments(), mode);
         write(&mut script).close();
         if self.played > 0 {
             player::reset(engine);

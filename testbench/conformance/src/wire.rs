@@ -7,6 +7,10 @@ use canforge_driver::{Field, Frame, Phase};
 pub(crate) const DOMINANT: bool = false;
 pub(crate) const RECESSIVE: bool = true;
 
+pub(crate) fn level_name(level: bool) -> &'static str {
+    if level { "recessive" } else { "dominant" }
+}
+
 /// Names a bit as LAST_ERROR does: a stuff bit takes the field and number of the bit after it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Place {

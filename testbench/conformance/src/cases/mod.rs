@@ -3,18 +3,22 @@
 //! | module | holds |
 //! |---|---|
 //! | `receiver`, `transmitter` | the tables about frames, errors and overloads |
-//! | `receiver_counter`, `transmitter_counter` | those about fault confinement |
+//! | `receiver_passive`, `transmitter_passive` | those about error passive and bus-off |
+//! | `receiver_counter`, `transmitter_counter`, `independence` | those about the error counters |
 //! | `receiver_timing`, `transmitter_timing` | those about bit timing |
 //! | `mistakes` | what other controllers have got wrong |
 //! | `rules` | the rules that more than one table uses |
 
+mod independence;
 mod mistakes;
 mod receiver;
 mod receiver_counter;
+mod receiver_passive;
 mod receiver_timing;
 mod rules;
 mod transmitter;
 mod transmitter_counter;
+mod transmitter_passive;
 mod transmitter_timing;
 
 use std::fmt;
@@ -44,7 +48,7 @@ const SECTIONS: &[(&str, &[Case])] = &[
     ("Receiver: error detection", receiver::ERROR_DETECTION),
     ("Receiver: error frames", receiver::ERROR_FRAMES),
     ("Receiver: overload frames", receiver::OVERLOAD_FRAMES),
-    ("Receiver: error passive", receiver_counter::PASSIVE),
+    ("Receiver: error passive", receiver_passive::PASSIVE),
     ("Receiver: error counter", receiver_counter::COUNTER),
     ("Receiver: nominal bit timing", receiver_timing::NOMINAL),
     ("Receiver: FD bit timing", receiver_timing::FD),
@@ -54,7 +58,7 @@ const SECTIONS: &[(&str, &[Case])] = &[
     ("Transmitter: overload frames", transmitter::OVERLOAD_FRAMES),
     (
         "Transmitter: error passive and bus-off",
-        transmitter_counter::PASSIVE,
+        transmitter_passive::PASSIVE,
     ),
     ("Transmitter: error counter", transmitter_counter::COUNTER),
     (
@@ -64,7 +68,7 @@ const SECTIONS: &[(&str, &[Case])] = &[
     ("Transmitter: FD bit timing", transmitter_timing::FD),
     (
         "Both directions: counter independence",
-        transmitter_counter::INDEPENDENCE,
+        independence::COUNTERS,
     ),
     (
         "Mistakes that other controllers have shipped",

@@ -8,7 +8,7 @@ use canforge_driver::{ErrorKind, Field, Phase};
 
 use super::Script;
 use super::waveform::{Bit, Drive, clocks};
-use crate::wire::{DOMINANT, is_fixed_stuff};
+use crate::wire::{DOMINANT, is_fixed_stuff, level_name};
 
 /// The clocks that the core's synchroniser adds to the way from `can_tx` back to its bit timing.
 const SYNCHRONISER: u32 = 2;
@@ -125,7 +125,7 @@ impl Script {
     }
 
     fn note_pulse(&mut self, level: bool, when: String) {
-        let level = crate::failure::level_name(level);
+        let level = level_name(level);
         self.note(format!(
             "makes {} {level} in {when}",
             self.wave.last().place

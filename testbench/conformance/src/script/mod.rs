@@ -17,8 +17,9 @@
 //! | `traffic` | frames: receiving, sending, joining, losing |
 //! | `signalling` | errors, overloads and the counters |
 //! | `edges` | disturbances shorter than a bit |
-//! | `waveform` | the clocks that all of these write |
+//! | `waveform`, `action` | what all of these write: the clocks, and the host's part |
 
+mod action;
 mod edges;
 mod signalling;
 mod traffic;
@@ -26,50 +27,13 @@ pub(crate) mod waveform;
 
 use std::collections::VecDeque;
 
-use canforge_driver::{
-    Attempts, BitTiming, Counters, ErrorKind, Events, Field, Frame, Mode, Outcome, Phase, Segments,
-};
+use canforge_driver::{BitTiming, Counters, Events, Field, Frame, Mode, Outcome, Phase, Segments};
 
 use crate::wire::{DOMINANT, Place, RECESSIVE};
+use action::Request;
+pub(crate) use action::{Action, Stored};
 pub(crate) use signalling::standing;
 use waveform::{Drive, Waveform};
-
-/// What the host does, or must find, at the start of a bit.
-#[derive(Clone, Debug)]
-pub(crate) enum Action {
-    Request(Request),
-    /// Stops the script's time until the core starts this bit, its SOF, from bus idle.
-    AwaitSof,
-    Recover,
-    Counters(Counters),
-    LastError {
-        kind: ErrorKind,
-        transmitter: bool,
-        place: Place,
-    },
-    Online(bool),
-    RxReady(bool),
-    Outcome(usize, Outcome),
-    LoopDelay(u32),
-    /// Everything that the receive FIFO holds.
-    Stored(Vec<Stored>),
-    Events(Events),
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Request {
-    pub(crate) buffer: usize,
-    pub(crate) frame: Frame,
-    pub(crate) attempts: Attempts,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Stored {
-    pub(crate) frame: Frame,
-    pub(crate) own: bool,
-    /// `None` where the SOF shows on no pin.
-    pub(crate) timestamp: Option<u32>,
-}
 
 /// A bit that has yet to be played, with the levels that the two sides send in it.
 #[derive(Clone, Copy, Debug)]

@@ -14,7 +14,8 @@ const ONE_TRIAL: Depth = Depth::AtMost(NonZeroUsize::MIN);
 /// A part of the tests that CI runs.
 #[derive(Debug)]
 enum Stage {
-    Conformance(Timing, Depth),
+    /// Every case, at the fastest timing.
+    Conformance(Depth),
     /// These seeds of the random host, beside the model.
     Lockstep(Range<u64>),
 }
@@ -22,9 +23,9 @@ enum Stage {
 /// The cheapest first. A mutant is interpreted, which is too slow for every trial at every timing,
 /// so the whole suite catches at least what these do.
 const STAGES: [Stage; 4] = [
-    Stage::Conformance(Timing::Fastest, ONE_TRIAL),
+    Stage::Conformance(ONE_TRIAL),
     Stage::Lockstep(0..30),
-    Stage::Conformance(Timing::Fastest, Depth::QUICK),
+    Stage::Conformance(Depth::QUICK),
     Stage::Lockstep(30..100),
 ];
 
@@ -32,8 +33,8 @@ const STAGES: [Stage; 4] = [
 fn first_failure(mutant: &Mutant, cases: &[&'static Case], stage: &Stage) -> Option<String> {
     let engine = |_| Box::new(mutant.clone()) as Box<dyn Engine>;
     match stage {
-        &Stage::Conformance(timing, depth) => {
-            let target = Target::new(&engine, Preset::Fd, timing);
+        &Stage::Conformance(depth) => {
+            let target = Target::new(&engine, Preset::Fd, Timing::Fastest);
             let fails =
                 |case: &&&'static Case| matches!(target.run(case, depth), Verdict::Failed(_));
             cases
@@ -59,6 +60,7 @@ fn on_demand_the_tests_catch_95_percent_of_mutations() {
     let count = std::env::var("CANFORGE_MUTATIONS").map_or(200, |text| {
         text.parse().expect("CANFORGE_MUTATIONS is a number")
     });
+    assert!(count > 0, "CANFORGE_MUTATIONS is 0");
     let (cases, sound) = (Case::all(), Mutant::new(Preset::Fd.config()));
     let mut survivors = Vec::from_iter(Mutant::seeded(Preset::Fd.config(), SEED).take(count));
     assert_eq!(survivors.len(), count, "the engine has no more mutations");

@@ -40,6 +40,11 @@ fn the_rtl_passes_every_trial_of_every_case() {
 #[test]
 #[ignore = "needs Verilator"]
 fn the_exported_verilog_passes_every_trial_at_the_usual_timing() {
+    // Built on this thread: inside the matrix, every worker would wait for the one that compiles,
+    // and the other tests would have none.
+    for &preset in Preset::ALL {
+        Verilated::new(preset).unwrap();
+    }
     assert_passes(
         &|preset| Box::new(Verilated::new(preset).unwrap()),
         &[Timing::Usual],
@@ -71,4 +76,16 @@ fn a_clause_selects_whole_numbers_only() {
     assert_eq!(clauses("7.7.9."), Ok(vec!["7.7.9.1", "7.7.9.2"]));
     assert_eq!(clauses("m.2"), Ok(vec!["M.2"]));
     assert!(clauses("7.9").is_err() && clauses("").is_err());
+}
+
+#[test]
+fn a_timing_is_read_by_its_name() {
+    for &timing in Timing::ALL {
+        assert_eq!(timing.name().parse(), Ok(timing));
+    }
+    let refusal = "fast".parse::<Timing>().unwrap_err().to_string();
+    assert!(
+        Timing::ALL.iter().all(|it| refusal.contains(it.name())),
+        "{refusal}"
+    );
 }

@@ -177,7 +177,7 @@ fn the_matrix_lists_a_failing_case_as_failing() {
         || (),
     );
     assert!(!matrix.passed());
-    let (text, json) = (matrix.to_string(), matrix.to_json());
+    let (text, json) = (matrix.to_string(), serde_json::json!(matrix));
     assert!(
         text.contains("FAIL  Dominant CRC delimiter") && text.contains("n/a  Wrong fixed"),
         "{text}"

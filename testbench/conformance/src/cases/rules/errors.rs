@@ -33,7 +33,7 @@ impl Cause {
     }
 }
 
-impl Trials<'_> {
+impl Trials {
     /// A trial for each node, frame format and position. `write` takes over at the frame's SOF.
     pub(crate) fn each<P>(
         &mut self,

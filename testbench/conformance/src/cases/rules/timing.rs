@@ -75,7 +75,7 @@ impl Distance {
     }
 }
 
-impl Trials<'_> {
+impl Trials {
     /// A trial for each site and each position that `range` gives for its bit timing.
     /// `disturb` plays the site's bit, and the core must keep the timing that it says.
     pub(crate) fn at_sites<R: IntoIterator>(
