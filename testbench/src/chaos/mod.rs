@@ -2,6 +2,7 @@
 //!
 //! All nodes share one clock, so a failure's list of clocks reads like a waveform.
 
+mod convention;
 mod host;
 
 use std::collections::VecDeque;
@@ -12,7 +13,8 @@ use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use host::{Convention, Host};
+use convention::Convention;
+use host::Host;
 
 const CLOCKS: u32 = 50_000;
 /// How many clocks a failure lists.

@@ -2,6 +2,7 @@
 
 mod chaos;
 mod mrmc;
+mod random;
 mod traffic;
 mod vectors;
 mod xr;

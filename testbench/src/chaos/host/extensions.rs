@@ -1,25 +1,11 @@
 //! The random host's dealings with XR, MRMC+ and the injector.
 
-use canforge_stack::mrmc::Rid;
+use canforge_stack::Field;
 use canforge_stack::registers::*;
-use canforge_stack::{Field, Frame};
 use rand::Rng;
 use rand::seq::IndexedRandom;
 
 use super::Host;
-
-/// The same identifier word with a right RID-CRC, so that MRMC+ classifies its frames.
-pub(super) fn with_rid_crc(word: u32) -> u32 {
-    let extended = tx_id::IDE.is_set(word);
-    let bits = if extended {
-        Rid::EXTENDED_BITS
-    } else {
-        Rid::BASE_BITS
-    };
-    let rid = Rid::new(word >> (32 - bits), extended).unwrap();
-    let id_bits = tx_id::BASE.mask() | tx_id::EXTENSION.flag(extended);
-    word & !id_bits | Frame::classic(rid.id(), &[]).unwrap().id_word() & id_bits
-}
 
 impl Host {
     /// A number that is mostly small, and now and then as large as `most`.

@@ -11,48 +11,7 @@ use rand::Rng;
 use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
 
-/// What the nodes of one bus agree on, so that they understand each other.
-#[derive(Clone, Debug)]
-pub(super) struct Convention {
-    nominal: u32,
-    data: u32,
-    data_bit: u32,
-    /// Clocks in a nominal bit.
-    pub(super) bit: u32,
-    /// A few identifiers, so that filters match and arbitration runs deep.
-    ids: Vec<u32>,
-}
-
-/// A timing word within the documented limits, and its clocks per bit.
-fn timing(rng: &mut ChaCha8Rng, least_seg1: u32, most: u32) -> (u32, u32) {
-    let prescaler = *[1, 1, 1, 2, 3].choose(rng).unwrap();
-    let seg1 = rng.random_range(least_seg1.div_ceil(prescaler)..=most);
-    let seg2 = rng.random_range(2u32.div_ceil(prescaler)..=most.min(4));
-    let sjw = rng.random_range(1..=seg1.min(seg2));
-    let word = nominal_timing::PRESCALER.put(prescaler - 1)
-        | nominal_timing::SEG1.put(seg1 - 1)
-        | nominal_timing::SEG2.put(seg2 - 1)
-        | nominal_timing::SJW.put(sjw - 1);
-    (word, prescaler * (1 + seg1 + seg2))
-}
-
-impl Convention {
-    pub(super) fn random(rng: &mut ChaCha8Rng) -> Self {
-        let least_seg1 = *[3, 7, 7, 8].choose(rng).unwrap();
-        let (nominal, bit) = timing(rng, least_seg1, 9);
-        let (data, data_bit) = timing(rng, 2, 6);
-        let first: u32 = rng.random();
-        let ids =
-            (0..6).map(|_| first ^ (1 << rng.random_range(1..32)) ^ (rng.random::<u32>() & 6));
-        Self {
-            nominal,
-            data,
-            data_bit,
-            bit,
-            ids: ids.map(extensions::with_rid_crc).collect(),
-        }
-    }
-}
+use super::convention::Convention;
 
 pub(super) struct Host {
     rng: ChaCha8Rng,

@@ -7,6 +7,8 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
+use crate::random::Hit;
+
 /// Every node has this quantum in the data phase, from a clock of 1 to 3 times its rate.
 const QUANTUM: Time = Time::from_nanos(50);
 const QUANTA_PER_SECOND: u32 = 20_000_000;
@@ -34,16 +36,6 @@ pub(super) struct Member {
     delays_ps: [u64; 2],
     /// Each with the pause before it, in bits.
     frames: Vec<(u64, Frame)>,
-}
-
-/// One disturbed bit: on the bus, or at the node alone.
-#[derive(Clone, Debug)]
-pub(super) struct Hit {
-    pub(super) node: Index,
-    pub(super) force: Force,
-    pub(super) place: Place,
-    pub(super) local: bool,
-    pub(super) times: u32,
 }
 
 impl Case {

@@ -1,6 +1,4 @@
 //! Random traffic among 2 to 8 nodes, each on its own drifting clock and in lockstep with the model.
-//!
-//! The runs are seeded. `PROPTEST_RNG_SEED` and `PROPTEST_CASES` choose others, and more.
 
 mod case;
 mod mrmc;
@@ -9,11 +7,12 @@ mod talker;
 
 use std::cell::RefCell;
 
-use canforge_engine::{EngineKind, Mutant};
-use canforge_sim::{Bench, Disturbance, NodeId};
+use canforge_engine::{EngineKind, Mutant, Preset};
+use canforge_sim::{Bench, NodeId};
 use canforge_stack::{ErrorKind, Frame};
-use proptest::test_runner::{Config, RngSeed, TestError, TestRunner};
+use proptest::test_runner::{Config, TestError, TestRunner};
 
+use crate::random::config;
 use case::{Case, cases};
 use talker::{Diary, Talker};
 
@@ -21,19 +20,6 @@ use talker::{Diary, Talker};
 const HITS: usize = 12;
 /// Every bus is through by then, bus-off and recovery included.
 const PATIENCE_BITS: u64 = 200_000;
-
-pub(crate) fn config(cases: u32) -> Config {
-    let mut config = Config::default();
-    if std::env::var_os("PROPTEST_CASES").is_none() {
-        config.cases = cases;
-    }
-    if config.rng_seed == RngSeed::Random {
-        config.rng_seed = RngSeed::Fixed(11898);
-    }
-    config.failure_persistence = None;
-    config.max_shrink_iters = 200;
-    config
-}
 
 fn check(
     config: Config,
@@ -48,15 +34,7 @@ fn check(
 
 fn disturb(case: &Case, bench: &mut Bench, nodes: &[NodeId]) {
     for hit in &case.hits {
-        let node = *hit.node.get(nodes);
-        let on_bus = Disturbance::bit(hit.force, node, hit.place);
-        for _ in 0..hit.times {
-            bench.disturb(if hit.local {
-                on_bus.only_at(node)
-            } else {
-                on_bus
-            });
-        }
+        hit.plant(bench, nodes);
     }
 }
 
@@ -65,9 +43,7 @@ fn run(case: &Case, bench: &mut Bench, mutant: Option<&Mutant>) -> Vec<Diary> {
     let add = |index| {
         let mut node = case.node(index);
         if let Some(mutant) = mutant.filter(|_| index == 0) {
-            node = node
-                .preset(canforge_engine::Preset::Fd)
-                .engine(Box::new(mutant.clone()));
+            node = node.preset(Preset::Fd).engine(Box::new(mutant.clone()));
         }
         bench.add_with_host(node, Talker::new(case.frames(index)))
     };

@@ -8,6 +8,8 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
+use crate::random::Hit;
+
 const CLOCK_HZ: u32 = 20_000_000;
 const CLOCK: Time = Time::from_nanos(50);
 /// What the two cores take of the propagation segment.
@@ -38,15 +40,6 @@ struct Member {
     delays: [f64; 2],
     /// Each a region, and the bits to repeat through it.
     wishes: Vec<(Index, u64)>,
-}
-
-/// One disturbed bit: on the bus, or at the node alone.
-#[derive(Clone, Debug)]
-pub(super) struct Hit {
-    pub(super) node: Index,
-    pub(super) force: Force,
-    pub(super) place: Place,
-    pub(super) local: bool,
 }
 
 /// A slot of one node, and what is posted to it.
@@ -220,6 +213,7 @@ fn hit() -> impl Strategy<Value = Hit> {
             force,
             place,
             local,
+            times: 1,
         },
     )
 }

@@ -2,13 +2,13 @@
 
 use std::cell::Cell;
 
-use canforge_sim::{Bench, Disturbance, NodeId};
+use canforge_sim::{Bench, NodeId};
 use canforge_stack::xr::SlotKind;
 use canforge_stack::{Attempts, Frame};
 use proptest::test_runner::TestRunner;
 
 use super::case::{Case, Reply, cases};
-use crate::traffic::config;
+use crate::random::config;
 
 /// Few enough for every node to stay error active.
 const HITS: usize = 6;
@@ -39,13 +39,7 @@ fn run(case: &Case) -> Outcome {
     bench.run_bits(2);
     let mut initiators = &nodes[Case::INITIATOR..][..=case.joint_initiators];
     for hit in &case.hits {
-        let node = *hit.node.get(&nodes);
-        let on_bus = Disturbance::bit(hit.force, node, hit.place);
-        bench.disturb(if hit.local {
-            on_bus.only_at(node)
-        } else {
-            on_bus
-        });
+        hit.plant(&mut bench, &nodes);
     }
 
     let mut frames = Vec::new();
