@@ -72,7 +72,8 @@ pub struct Setup {
     pub rate: u32,
     /// The events that are raised.
     pub events: u32,
-    /// Decides the events and the phases of the clocks. Every [`Maker`] gets the same events.
+    /// Decides the events and the phases of the clocks. Every [`Maker`](super::Maker) gets the
+    /// same events.
     pub seed: u64,
 }
 
