@@ -90,9 +90,11 @@ impl Link {
     }
 
     fn start_bit(&mut self, host: &Host) {
-        self.sent = self
-            .node
-            .level_to_send(host.slots.level_at(self.node.place()));
+        let reply = host.slots.level_at(self.node.place());
+        self.sent = match self.silent() {
+            true => RECESSIVE,
+            false => self.node.level_to_send(reply),
+        };
         if self.node.sends_res_bit() && host.settings.compensates_delay() {
             self.compensation = Some(Compensation::default());
         }
@@ -137,18 +139,20 @@ impl Link {
             may_recover: host.settings.has(mode::AUTO_RECOVER) || host.recovery_requested(),
             exclusive: host.slots.exclusive_at(place),
             withheld,
+            silent,
+            late_flag: self.mrmc.as_ref().is_some_and(Mrmc::late_flag_due),
             offer: host.buffers.picked().filter(|_| !silent),
         };
         let event = self.node.sample(sample);
 
         self.bit_clock.after_sample(&self.node, &host.settings);
         if let Some(mrmc) = &mut self.mrmc
-            && let Some(verdict) = mrmc.after_sample(place, sample, event)
+            && let Some(verdict) = mrmc.after_sample(&self.node, &host.table, place, sample, event)
         {
             timeline.schedule(Effect::Tally(verdict));
         }
         if host.slots.in_use() {
-            self.serve_slots(place, level, event, host, timeline);
+            self.serve_slots(place, level, silent, event, host, timeline);
         }
         timeline.schedule(Effect::Advance(Progress {
             place: self.node.place(),
@@ -171,11 +175,12 @@ impl Link {
         }
     }
 
-    /// Tells the XR slots of the bit just sampled at `place`.
+    /// Tells the XR slots of the bit just sampled at `place`, in a silence interval if `silent`.
     fn serve_slots(
         &self,
         place: Place,
         level: bool,
+        silent: bool,
         event: Option<Event>,
         host: &mut Host,
         timeline: &mut Timeline,
@@ -186,7 +191,7 @@ impl Link {
             (_, Some(Event::Error(_) | Event::Overload)) => {}
             (Field::Dlc, _) if field_ended => {
                 host.slots
-                    .take_part(self.node.frame(), self.node.may_reply());
+                    .take_part(self.node.frame(), self.node.may_reply() && !silent);
             }
             (Field::Data, _) if !place.stuff => host.slots.sample(place, level),
             (Field::Eof, _) if field_ended => timeline.schedule(Effect::RetireReplies),

@@ -2,7 +2,6 @@
 
 use canforge_driver::{Field, Frame};
 
-use super::table::Fate;
 use crate::protocol::{Node, Sample};
 use crate::wire::Place;
 use crate::{DOMINANT, RECESSIVE};
@@ -17,17 +16,23 @@ const STUFF_PERIOD: usize = 5;
 pub(super) struct Interval {
     /// `L`: the bits that the frame may have left, without stuff bits.
     bits_left: usize,
-    after_dlc: bool,
+    /// The last sample lay in the DLC or in an interval, so `bits_left` starts afresh.
+    recount: bool,
     /// An ACK slot has been dominant since the last DLC.
     acknowledged: bool,
     running: Option<Running>,
+    late_flag_due: bool,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 struct Running {
+    /// The samples that the nominal timing has followed.
     samples: usize,
-    /// The node is still in the silence field with which the interval began.
-    in_first_field: bool,
+    /// A sample has been dominant.
+    line_alive: bool,
+    /// The line has shown the end of a frame, so this sample is the last.
+    frame_ended: bool,
+    flag_owed: bool,
 }
 
 impl Interval {
@@ -35,14 +40,15 @@ impl Interval {
         self.running.is_some()
     }
 
-    /// Counts the bit that `node` is about to sample.
-    pub(super) fn count_bit(&mut self, node: &Node) {
+    pub(super) fn late_flag_due(&self) -> bool {
+        self.late_flag_due
+    }
+
+    /// Looks at `node` as a sample point finds it.
+    pub(super) fn before_sample(&mut self, node: &Node) {
         let (field, frame) = (node.place().field, node.frame());
-        let after_dlc = std::mem::replace(&mut self.after_dlc, field == Field::Dlc);
         if let Some(running) = &mut self.running {
-            running.samples += 1;
-            running.in_first_field &= field == Field::Silence;
-            self.bits_left -= usize::from(!running.samples.is_multiple_of(STUFF_PERIOD));
+            running.frame_ended = running.line_alive && node.run_is_full();
             return;
         }
         let (most_bytes, trailer) = match frame.fd {
@@ -51,33 +57,49 @@ impl Interval {
         };
         self.bits_left = match field {
             Field::Dlc => 8 * most_bytes + trailer,
-            _ if after_dlc => 8 * frame.bytes() + trailer,
+            _ if self.recount => 8 * frame.bytes() + trailer,
             _ if node.expects_dynamic_stuff_bit() => self.bits_left,
             _ => self.bits_left.saturating_sub(1),
         };
     }
 
-    /// Starts or ends the interval, by what the sample at `place` has shown.
-    pub(super) fn decide(&mut self, place: Place, sample: Sample<'_>, fate: Option<Fate>) {
+    /// The sample has found an error that deserves a flag. Outside an interval it gets one at once.
+    pub(super) fn owe_flag(&mut self) {
+        if let Some(running) = &mut self.running {
+            running.flag_owed = true;
+        }
+    }
+
+    /// Starts or ends the interval. `node` is as the sample at `place` leaves it.
+    pub(super) fn after_sample(
+        &mut self,
+        node: &Node,
+        place: Place,
+        sample: Sample<'_>,
+        flag_suppressed: bool,
+    ) {
         match place.field {
             Field::Dlc => self.acknowledged = false,
             Field::AckSlot => self.acknowledged |= sample.level == DOMINANT,
             _ => {}
         }
-        self.running = match (self.running, fate) {
-            _ if self.bits_left == 0 => None,
-            (_, Some(Fate::Received | Fate::Flagged)) => None,
-            (Some(running), _) => {
-                let alive = sample.level == DOMINANT || sample.after_edge;
-                (!(alive && running.in_first_field)).then_some(running)
-            }
-            (None, Some(Fate::Suppressed)) if sample.level == RECESSIVE && !self.acknowledged => {
-                Some(Running {
-                    samples: 0,
-                    in_first_field: true,
-                })
-            }
-            (None, _) => None,
+        self.recount = place.field == Field::Dlc || self.is_running();
+        self.late_flag_due = false;
+        let Some(running) = &mut self.running else {
+            let may_be_stuck = flag_suppressed && sample.level == RECESSIVE && !self.acknowledged;
+            self.running = (may_be_stuck && self.bits_left > 0).then(Running::default);
+            return;
         };
+        running.line_alive |= sample.level == DOMINANT;
+        // The bit-rate switch may be made of payload, and must not hurry the count.
+        if !node.in_data_phase() {
+            running.samples += 1;
+            self.bits_left -= usize::from(!running.samples.is_multiple_of(STUFF_PERIOD));
+        }
+        let expired = self.bits_left == 0;
+        self.late_flag_due = expired && running.flag_owed && node.place().field == Field::Silence;
+        if expired || running.frame_ended {
+            self.running = None;
+        }
     }
 }

@@ -34,6 +34,11 @@ impl Mrmc {
         self.interval.is_running()
     }
 
+    /// The next sample must raise a flag that the interval has held back.
+    pub(crate) fn late_flag_due(&self) -> bool {
+        self.interval.late_flag_due()
+    }
+
     /// The flags to hold back at the bit that `node` is about to sample.
     pub(crate) fn before_sample(
         &mut self,
@@ -49,21 +54,24 @@ impl Mrmc {
         } else if field == Field::Dlc {
             self.class = table.classify(node.frame());
         }
-        self.interval.count_bit(node);
+        self.interval.before_sample(node);
         Withheld {
             error: match self.class {
+                _ if self.silent() => true,
                 _ if self.replied => false,
                 Class::Listed(entry) => !table.is_critical(entry),
-                Class::Unlisted => self.silent() || !self.strict,
-                Class::Unclassified => self.silent(),
+                Class::Unlisted => !self.strict,
+                Class::Unclassified => false,
             },
             overload: self.silent(),
         }
     }
 
-    /// Learns what the sample at `place` has led to.
+    /// Learns what the sample at `place` has led to. `node` is as the sample leaves it.
     pub(crate) fn after_sample(
         &mut self,
+        node: &Node,
+        table: &Table,
         place: Place,
         sample: Sample<'_>,
         event: Option<Event>,
@@ -74,10 +82,23 @@ impl Mrmc {
             Some(Event::Error(_)) => Some(Fate::Flagged),
             _ => None,
         };
-        self.interval.decide(place, sample, fate);
+        let suppressed = fate == Some(Fate::Suppressed);
+        if suppressed && self.may_be_high(table) {
+            self.interval.owe_flag();
+        }
+        self.interval.after_sample(node, place, sample, suppressed);
         fate.map(|fate| Verdict {
             class: self.class,
             fate,
         })
+    }
+
+    /// Nothing shows that the frame on the bus can be spared.
+    fn may_be_high(&self, table: &Table) -> bool {
+        match self.class {
+            Class::Listed(entry) => table.is_high(entry),
+            Class::Unlisted => self.strict,
+            Class::Unclassified => true,
+        }
     }
 }

@@ -121,6 +121,10 @@ impl Table {
             .map_or(Class::Unlisted, Class::Listed)
     }
 
+    pub(super) fn is_high(&self, index: usize) -> bool {
+        mrmc_entry::LEVEL.get(self.entries[index].word) == HIGH
+    }
+
     pub(super) fn is_critical(&self, index: usize) -> bool {
         let entry = self.entries[index];
         match mrmc_entry::LEVEL.get(entry.word) {

@@ -118,7 +118,7 @@ impl Node {
         }
     }
 
-    pub(super) fn ack_slot(&mut self, level: bool) -> Option<Event> {
+    pub(super) fn ack_slot(&mut self, Sample { level, sent, .. }: Sample<'_>) -> Option<Event> {
         if self.transmitter {
             if level == RECESSIVE && !self.rules.ack_optional {
                 // After the switch back from the data rate, an acknowledge may be one bit late.
@@ -127,7 +127,7 @@ impl Node {
                     false => self.error(ErrorKind::Ack),
                 };
             }
-        } else if !self.rules.follower && !self.crc_error() {
+        } else if sent == DOMINANT {
             if level == RECESSIVE {
                 return self.error(ErrorKind::Bit);
             }

@@ -41,6 +41,10 @@ pub(crate) struct Sample<'a> {
     /// An exclusive XR slot is open.
     pub(crate) exclusive: bool,
     pub(crate) withheld: Withheld,
+    /// A silence interval is running, so what looks like a frame may be the rest of another.
+    pub(crate) silent: bool,
+    /// A flag is owed from the interval that has just ended.
+    pub(crate) late_flag: bool,
     /// The frame to send at the next chance.
     pub(crate) offer: Option<&'a Offer>,
 }
@@ -186,7 +190,16 @@ impl Node {
     pub(crate) fn sample(&mut self, sample: Sample<'_>) -> Option<Event> {
         self.out_of_step = false;
         self.withheld = sample.withheld;
-        self.count_run(sample.level);
+        self.count_run(sample);
+        let event = self.take_bit(sample);
+        if sample.silent && self.data_phase {
+            // A bit of a slower frame can span any number of these samples.
+            self.run = 0;
+        }
+        event
+    }
+
+    fn take_bit(&mut self, sample: Sample<'_>) -> Option<Event> {
         if self.counters.state() == ErrorState::BusOff && self.place.field != Field::BusOff {
             self.go_bus_off();
             return None;
@@ -208,7 +221,7 @@ impl Node {
             Field::Data if self.shares_data_field() => self.shared_bit(sample),
             _ if self.in_recorded_part() => self.recorded_bit(level),
             Field::CrcDelimiter => self.crc_delimiter(level),
-            Field::AckSlot => self.ack_slot(level),
+            Field::AckSlot => self.ack_slot(sample),
             Field::AckDelimiter => self.ack_delimiter(level),
             _ => self.end_of_frame(level),
         }

@@ -8,6 +8,7 @@ mod errors;
 mod fd;
 mod frames;
 mod injector;
+mod interval;
 mod mrmc;
 mod random;
 mod receiving;

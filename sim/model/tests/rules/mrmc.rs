@@ -1,4 +1,4 @@
-//! Criticality, the silence field and the silence interval.
+//! Criticality and the silence field.
 
 use canforge_driver::mrmc::Criticality::{High, NonCritical};
 use canforge_driver::mrmc::{Criticality, Rid};
@@ -10,20 +10,20 @@ use canforge_model::wire;
 use crate::bench::*;
 use crate::driven::timing;
 
-const SENDER: usize = 0;
+pub(crate) const SENDER: usize = 0;
 /// The node with MRMC+ and a faulty line.
-const VICTIM: usize = 1;
-const WITNESS: usize = 2;
+pub(crate) const VICTIM: usize = 1;
+pub(crate) const WITNESS: usize = 2;
 
-fn rid(value: u32) -> Rid {
+pub(crate) fn rid(value: u32) -> Rid {
     Rid::base(value).unwrap()
 }
 
-fn message(rid: Rid) -> String {
+pub(crate) fn message(rid: Rid) -> String {
     Frame::classic(rid, &[0x55; 8]).unwrap().to_string()
 }
 
-fn bus_with(mode: Mode, table: &[(Rid, Criticality)]) -> Bus {
+pub(crate) fn bus_with(mode: Mode, table: &[(Rid, Criticality)]) -> Bus {
     let mut bus = Bus::full(3);
     bus.drive(VICTIM, |can| {
         can.disable();
@@ -36,7 +36,7 @@ fn bus_with(mode: Mode, table: &[(Rid, Criticality)]) -> Bus {
 
 impl Bus {
     /// Flags sent and suppressed.
-    fn flags(&mut self) -> (u16, u16) {
+    pub(crate) fn flags(&mut self) -> (u16, u16) {
         let counts = self.drive(VICTIM, |can| can.flag_counts());
         (counts.sent, counts.suppressed)
     }
@@ -171,46 +171,4 @@ fn flipped_bit_in_a_non_critical_frame_spoils_neither_it_nor_the_next() {
         assert_eq!(bus.last_error(SENDER), None, "bit {index}");
         assert_eq!(bus.received(VICTIM), [frame(&major)], "bit {index}");
     }
-}
-
-#[test]
-fn node_with_a_stuck_line_keeps_its_own_frame_back() {
-    let text = message(rid(6));
-    for bits in [11, 20, 45, 70, 85] {
-        let mut bus = bus_with(Mode::MRMC, &[]);
-        bus.send(SENDER, &text);
-        bus.run_to(VICTIM, Field::Dlc, 0);
-        bus.send(VICTIM, "001#");
-        bus.run_to(VICTIM, Field::Data, 4);
-        bus.force(VICTIM, RECESSIVE, bits);
-        bus.expect_received(WITNESS, &[&text, "001#"]);
-        assert_eq!(bus.last_error(SENDER), None, "{bits} bits");
-    }
-}
-
-#[test]
-fn interval_lasts_five_bits_for_every_four_that_may_be_left() {
-    let mut bus = bus_with(Mode::MRMC, &[]);
-    bus.send(SENDER, &message(rid(6)));
-    bus.run_to(VICTIM, Field::Data, 3);
-    bus.nodes[VICTIM].forced = Some(RECESSIVE);
-    bus.until(|bus| bus.observe(VICTIM).silent);
-    assert_eq!(bus.place(VICTIM), (Field::Silence, 6));
-    // L is 92 after data bit 0, and 85 after bit 7 and the missing stuff bit.
-    assert_eq!(
-        bus.until(|bus| !bus.observe(VICTIM).silent),
-        (85 + 21) * BIT
-    );
-}
-
-#[test]
-fn dominant_bit_in_the_first_silence_field_ends_the_interval() {
-    let mut bus = bus_with(Mode::MRMC, &[]);
-    bus.send(SENDER, &message(rid(6)));
-    bus.run_to(VICTIM, Field::Data, 3);
-    bus.force(VICTIM, RECESSIVE, 6);
-    assert!(bus.observe(VICTIM).silent);
-    bus.force(VICTIM, DOMINANT, 1);
-    assert!(!bus.observe(VICTIM).silent);
-    assert_eq!(bus.place(VICTIM), (Field::Silence, 0));
 }
