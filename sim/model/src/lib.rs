@@ -2,7 +2,7 @@
 //!
 //! [`Model`] has the core's pins and registers. It is written from the protocol's rules,
 //! `docs/behaviour.md` and `docs/behaviour-full.md`, and shares no logic with the RTL, so each is a
-//! check on the other.
+//! check on the other. A module uses only those below it.
 //!
 //! | module | knows about |
 //! |---|---|
@@ -13,6 +13,10 @@
 //! | `xr` | the slots, their replies and their part in a frame |
 //! | `mrmc` | which error flags are held back, and the silence interval |
 //! | `injector` | the faults, their timer, and the second receiver that places them |
+//! | `settings` | MODE, the bit timings and TDC |
+//! | `filter` | an identifier and a mask, as filters, slots and faults have them |
+//! | `written` | a write with its byte lanes |
+//! | `pins` | what goes in and comes out at each clock |
 //! | `timing` | quanta, synchronisation and delay compensation: from clocks to bits |
 //! | `protocol` | what a node does with each bit; it knows nothing of clocks |
 //! | [`wire`] | a frame as a string of bits: fields, stuffing and CRC |
@@ -29,6 +33,7 @@
 //! assert_eq!(identity::MAGIC.get(outputs.read_data), 0xCAF0);
 //! ```
 
+mod filter;
 mod host;
 mod injector;
 mod link;
@@ -36,9 +41,11 @@ mod model;
 mod mrmc;
 mod pins;
 mod protocol;
+mod settings;
 mod timeline;
 mod timing;
 pub mod wire;
+mod written;
 mod xr;
 
 pub use model::Model;

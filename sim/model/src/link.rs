@@ -27,7 +27,7 @@ impl Link {
         let strict = settings.has(mode::MRMC_STRICT);
         Self {
             node: Node::new(settings.rules()),
-            bit_clock: BitClock::new(settings),
+            bit_clock: settings.bit_clock(),
             compensation: None,
             mrmc: settings.has(mode::MRMC).then(|| Mrmc::new(strict)),
             sent: RECESSIVE,
@@ -145,7 +145,7 @@ impl Link {
         };
         let event = self.node.sample(sample);
 
-        self.bit_clock.after_sample(&self.node, &host.settings);
+        self.bit_clock.after_sample(&self.node);
         if let Some(mrmc) = &mut self.mrmc
             && let Some(verdict) = mrmc.after_sample(&self.node, &host.table, place, sample, event)
         {

@@ -3,8 +3,9 @@
 use canforge_driver::Field;
 use canforge_driver::registers::{xr_id, xr_mask, xr_slot};
 
-use crate::host::{Filter, Written};
+use crate::filter::Filter;
 use crate::wire::{Content, DataField, Place, data_level};
+use crate::written::Written;
 use crate::{DOMINANT, RECESSIVE};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -3,10 +3,11 @@
 use canforge_driver::Config;
 use canforge_driver::registers::{mode, tx_control, tx_id, tx_status};
 
-use super::Settings;
-use super::port::{BufferWord, Written};
+use super::port::BufferWord;
 use crate::protocol::Offer;
+use crate::settings::Settings;
 use crate::wire::{Content, DataField};
+use crate::written::Written;
 use crate::xr::Slots;
 
 /// How an attempt ended.

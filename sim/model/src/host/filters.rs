@@ -1,35 +1,9 @@
 //! The acceptance filters.
 
-use canforge_driver::registers::{filter_control, filter_mask, filter_value, tx_id};
+use canforge_driver::registers::filter_control;
 
-use super::port::Written;
-
-/// An identifier and a mask, as filters, XR slots and faults have them.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Filter {
-    value: u32,
-    mask: u32,
-}
-
-impl Filter {
-    pub(crate) fn write_value(&mut self, written: Written) {
-        written.onto(&mut self.value, filter_value::BITS.mask());
-    }
-
-    pub(crate) fn write_mask(&mut self, written: Written) {
-        written.onto(&mut self.mask, filter_mask::BITS.mask());
-    }
-
-    /// Whether a frame with the identifier word `id` matches.
-    pub(crate) fn matches(self, id: u32) -> bool {
-        self.matches_in(id, !tx_id::EXTENSION.flag(!tx_id::IDE.is_set(id)))
-    }
-
-    /// The same for the `known` bits of the word alone.
-    pub(crate) fn matches_in(self, id: u32, known: u32) -> bool {
-        (id ^ self.value) & self.mask & known == 0
-    }
-}
+use crate::filter::Filter;
+use crate::written::Written;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Filters {

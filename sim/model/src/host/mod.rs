@@ -5,7 +5,6 @@ mod fifo;
 mod filters;
 mod port;
 mod registers;
-mod settings;
 
 use canforge_driver::registers::{irq_status, mode, xr_post};
 use canforge_driver::{Config, ErrorState};
@@ -14,16 +13,15 @@ use crate::Access;
 use crate::injector::Injector;
 use crate::mrmc::Table;
 use crate::protocol::{BusError, Counters};
+use crate::settings::Settings;
 use crate::wire::Place;
+use crate::written::Written;
 use crate::xr::Slots;
 use buffers::Buffers;
 pub(crate) use buffers::Outcome;
 use fifo::Fifo;
-pub(crate) use filters::Filter;
 use filters::Filters;
-pub(crate) use port::Written;
 use port::{Port, Target};
-pub(crate) use settings::Settings;
 
 /// What holds for the next bit to be sampled.
 #[derive(Clone, Copy, Debug, Default)]

@@ -2,8 +2,8 @@
 
 use canforge_driver::Config;
 use canforge_driver::registers::{
-    BitField, Register, fault_id, fault_mask, filter_mask, filter_value, mrmc_entry, tx_control,
-    tx_data, tx_id, xr_data, xr_id, xr_mask, xr_post,
+    Register, fault_id, fault_mask, filter_mask, filter_value, mrmc_entry, tx_control, tx_data,
+    tx_id, xr_data, xr_id, xr_mask, xr_post,
 };
 
 use crate::Access;
@@ -94,39 +94,6 @@ impl Target {
             Self::Buffer(..) | Self::XrData(_) => 4,
             Self::Register(_) | Self::Slot(..) | Self::MrmcEntry(_) | Self::Fault(..) => 0,
         }
-    }
-}
-
-/// A word and the bits of it that the byte lanes select.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Written {
-    word: u32,
-    selected: u32,
-}
-
-impl Written {
-    pub(super) fn new(word: u32, lanes: u8) -> Self {
-        let bytes = [0, 1, 2, 3].map(|lane| 0xFF * (lanes >> lane & 1));
-        Self {
-            word,
-            selected: u32::from_le_bytes(bytes),
-        }
-    }
-
-    /// Whether the lanes include `field`.
-    pub(super) fn covers(self, field: BitField) -> bool {
-        field.is_set(self.selected)
-    }
-
-    /// The bits that are written as 1.
-    pub(super) fn ones(self) -> u32 {
-        self.word & self.selected
-    }
-
-    /// Writes to those bits of `register` that are `writable`.
-    pub(crate) fn onto(self, register: &mut u32, writable: u32) {
-        let changed = self.selected & writable;
-        *register = *register & !changed | self.word & changed;
     }
 }
 

@@ -7,7 +7,8 @@ use canforge_driver::registers::{
     rx_data, status, tdc, tx_abort, tx_status, xr_control, xr_status,
 };
 
-use super::{Host, Target, Written};
+use super::{Host, Target};
+use crate::written::Written;
 
 const TOP_LANE: u8 = 0b1000;
 

@@ -3,7 +3,8 @@
 use canforge_driver::registers::{BitField, fault_action, fault_id, fault_mask, fault_place};
 
 use super::follower::{Follower, Sampled};
-use crate::host::{Filter, Written};
+use crate::filter::Filter;
+use crate::written::Written;
 use crate::{DOMINANT, RECESSIVE};
 
 const AT_PLACE: u32 = 0;

@@ -4,8 +4,9 @@ use canforge_driver::Field;
 use canforge_driver::registers::tx_id;
 
 use crate::RECESSIVE;
-use crate::host::{Filter, Settings};
+use crate::filter::Filter;
 use crate::protocol::{Event, Node, Rules, Sample, Withheld};
+use crate::settings::Settings;
 use crate::timing::BitClock;
 use crate::wire::Place;
 
@@ -40,7 +41,7 @@ impl Follower {
                 follower: true,
                 ..settings.rules()
             }),
-            bit_clock: BitClock::new(settings),
+            bit_clock: settings.bit_clock(),
             sampled: Header::default(),
             counted: Header::default(),
         }
@@ -67,7 +68,7 @@ impl Follower {
     }
 
     /// Samples a bit, if this clock is a sample point.
-    pub(super) fn end_clock(&mut self, level: bool, settings: &Settings) -> Option<Sampled> {
+    pub(super) fn end_clock(&mut self, level: bool) -> Option<Sampled> {
         let after_edge = self.bit_clock.sample_point()?;
         let place = self.place();
         let event = self.node.sample(Sample {
@@ -80,7 +81,7 @@ impl Follower {
             },
             ..Sample::default()
         });
-        self.bit_clock.after_sample(&self.node, settings);
+        self.bit_clock.after_sample(&self.node);
         if event == Some(Event::FrameStarted) {
             (self.sampled, self.counted) = Default::default();
             return Some(Sampled::Sof);

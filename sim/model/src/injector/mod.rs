@@ -6,7 +6,8 @@ mod timer;
 
 use canforge_driver::registers::{BitField, fault_action, ifi_control, ifi_status, mode};
 
-use crate::host::{Settings, Written};
+use crate::settings::Settings;
+use crate::written::Written;
 use fault::{Action, Fault};
 use follower::Follower;
 use timer::Timer;
@@ -173,7 +174,7 @@ impl Injector {
         let follower = self
             .follower
             .get_or_insert_with(|| Box::new(Follower::new(settings)));
-        if let Some(sampled) = follower.end_clock(level, settings) {
+        if let Some(sampled) = follower.end_clock(level) {
             // A disabled fault forgets this at the next clock.
             for fault in &mut self.faults {
                 fault.sample(sampled);

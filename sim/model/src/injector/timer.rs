@@ -2,7 +2,7 @@
 
 use canforge_driver::registers::ifi_timer;
 
-use crate::host::Written;
+use crate::written::Written;
 
 const POLYNOMIAL: u32 = 0x04C1_1DB7;
 const TOP_BIT: u32 = 1 << 31;

@@ -2,8 +2,8 @@
 
 use canforge_driver::registers::{mrmc_counters, mrmc_entry};
 
-use crate::host::Written;
 use crate::wire::{Content, Generator, msb_first};
+use crate::written::Written;
 
 const BASE_RID_BITS: u16 = 7;
 const EXTENDED_RID_BITS: u16 = 21;

@@ -4,15 +4,15 @@ use canforge_driver::Field;
 
 use super::bit_timer::{BitTimer, BitTiming, Moment, Situation};
 use crate::RECESSIVE;
-use crate::host::Settings;
 use crate::protocol::Node;
 
 #[derive(Clone, Debug)]
 pub(crate) struct BitClock {
     timer: BitTimer,
-    /// The bit timing in force.
+    nominal: BitTiming,
+    data: BitTiming,
+    /// The one of the two that is in force.
     timing: BitTiming,
-    data_phase: bool,
     /// What the latest clock was to the timer.
     moment: Option<Moment>,
     bit_started: bool,
@@ -21,11 +21,12 @@ pub(crate) struct BitClock {
 }
 
 impl BitClock {
-    pub(crate) fn new(settings: &Settings) -> Self {
+    pub(crate) fn new(nominal: BitTiming, data: BitTiming) -> Self {
         Self {
             timer: BitTimer::default(),
-            timing: settings.bit_timing(false),
-            data_phase: false,
+            nominal,
+            data,
+            timing: nominal,
             moment: None,
             bit_started: false,
             bit_postponed: false,
@@ -83,11 +84,11 @@ impl BitClock {
     }
 
     /// Starts the rest of the bit, at the rate that `node` has come to.
-    pub(crate) fn after_sample(&mut self, node: &Node, settings: &Settings) {
-        if self.data_phase != node.in_data_phase() {
-            self.data_phase = node.in_data_phase();
-            self.timing = settings.bit_timing(self.data_phase);
-        }
+    pub(crate) fn after_sample(&mut self, node: &Node) {
+        self.timing = match node.in_data_phase() {
+            true => self.data,
+            false => self.nominal,
+        };
         self.timer.begin_segment_2(&self.timing);
     }
 }

@@ -4,21 +4,21 @@ use canforge_driver::Config;
 use canforge_driver::registers::Access::Setup;
 use canforge_driver::registers::{BitField, data_timing, mode, nominal_timing, tdc};
 
-use super::port::Written;
 use crate::protocol::Rules;
-use crate::timing::BitTiming;
+use crate::timing::{BitClock, BitTiming};
+use crate::written::Written;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Settings {
-    pub(super) mode: u32,
-    pub(super) nominal_timing: u32,
-    pub(super) data_timing: u32,
-    pub(super) tdc: u32,
+    pub(crate) mode: u32,
+    pub(crate) nominal_timing: u32,
+    pub(crate) data_timing: u32,
+    pub(crate) tdc: u32,
 }
 
 impl Settings {
     /// Writes to the register at `address`, if it is one of these.
-    pub(super) fn write(&mut self, address: u16, written: Written, config: &Config) {
+    pub(crate) fn write(&mut self, address: u16, written: Written, config: &Config) {
         let (core_has_fd, lacks_mrmc) = (config.fd(), config.mrmc_entries() == 0);
         let (word, register) = match address {
             mode::ADDRESS if self.has(mode::ENABLE) => {
@@ -59,7 +59,12 @@ impl Settings {
         self.has(mode::SELF_RECEIVE) || self.has(mode::LOOPBACK)
     }
 
-    pub(crate) fn bit_timing(&self, data_phase: bool) -> BitTiming {
+    /// The timings cannot be written while the core is enabled, so the clock keeps a copy.
+    pub(crate) fn bit_clock(&self) -> BitClock {
+        BitClock::new(self.bit_timing(false), self.bit_timing(true))
+    }
+
+    fn bit_timing(&self, data_phase: bool) -> BitTiming {
         use {data_timing as d, nominal_timing as n};
         let (word, fields) = match data_phase {
             false => (
