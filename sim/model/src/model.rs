@@ -151,10 +151,10 @@ impl Model {
 
     fn outputs(&self) -> Outputs {
         let settings = &self.host.settings;
-        let silent = settings.has(mode::LOOPBACK) || settings.has(mode::LISTEN_ONLY);
+        let off_the_bus = settings.has(mode::LOOPBACK) || settings.has(mode::LISTEN_ONLY);
         let answer = self.host.answer();
         Outputs {
-            can_tx: silent || self.host.injector.on_transmit_path(self.sent()),
+            can_tx: off_the_bus || self.host.injector.on_transmit_path(self.sent()),
             irq: self.host.irq(),
             ack: answer.is_some(),
             read_data: answer.unwrap_or(0),

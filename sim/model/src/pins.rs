@@ -2,6 +2,8 @@
 
 use canforge_driver::{ErrorState, Field};
 
+use crate::protocol::Counters;
+
 /// A register access. The host holds it on the bus until it sees `ack`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Access {
@@ -118,12 +120,7 @@ pub struct Observation {
 impl Observation {
     /// The state that the counters stand for.
     pub const fn error_state(&self) -> ErrorState {
-        if self.tec > 255 {
-            ErrorState::BusOff
-        } else if self.tec > 127 || self.rec > 127 {
-            ErrorState::Passive
-        } else {
-            ErrorState::Active
-        }
+        let Self { tec, rec, .. } = *self;
+        Counters { tec, rec }.state()
     }
 }

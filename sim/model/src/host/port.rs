@@ -104,7 +104,7 @@ pub(super) enum Port {
     Free,
     Waiting {
         clocks_left: u8,
-        /// The write's target was locked when it started.
+        /// The write's target has been locked at some clock since it started.
         refused: bool,
     },
     Acknowledging {

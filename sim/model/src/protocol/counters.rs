@@ -13,7 +13,7 @@ pub(crate) struct Counters {
 }
 
 impl Counters {
-    pub(crate) fn state(self) -> ErrorState {
+    pub(crate) const fn state(self) -> ErrorState {
         match (self.tec, self.rec) {
             (256.., _) => ErrorState::BusOff,
             (128.., _) | (_, 128..) => ErrorState::Passive,

@@ -23,7 +23,7 @@ pub(crate) struct Rules {
     pub(crate) listen_only: bool,
     pub(crate) ack_optional: bool,
     pub(crate) protocol_exception: bool,
-    /// The node is the injector's follower, which checks neither the CRC nor the acknowledge.
+    /// The node is the injector's follower, which checks no CRC and starts the silence field at bit 0.
     pub(crate) follower: bool,
 }
 
@@ -102,7 +102,7 @@ pub(crate) struct Node {
     out_of_step: bool,
     flag: Flag,
     withheld: Withheld,
-    /// The bit at which the silence field would start.
+    /// The bits that may already belong to the end of the frame. The silence field would start there.
     run: u16,
 }
 

@@ -52,7 +52,7 @@ impl Node {
         Some(Event::Error(error))
     }
 
-    /// How an error would be signalled now. Nothing else lets an error put dominant bits on the bus.
+    /// How an error would be signalled now.
     fn error_flag(&self) -> Field {
         match self.counters.state() {
             ErrorState::Active => Field::ActiveErrorFlag,
