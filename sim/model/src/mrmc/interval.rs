@@ -28,10 +28,10 @@ pub(super) struct Interval {
 struct Running {
     /// The samples that the nominal timing has followed.
     samples: usize,
-    /// A sample has been dominant.
+    /// A sample has been dominant since the data timing was last in force.
     line_alive: bool,
-    /// The line has shown the end of a frame, so this sample is the last.
-    frame_ended: bool,
+    /// This sample has found the run full.
+    run_was_full: bool,
     flag_owed: bool,
 }
 
@@ -48,7 +48,7 @@ impl Interval {
     pub(super) fn before_sample(&mut self, node: &Node) {
         let (field, frame) = (node.place().field, node.frame());
         if let Some(running) = &mut self.running {
-            running.frame_ended = running.line_alive && node.run_is_full();
+            running.run_was_full = node.run_is_full();
             return;
         }
         let (most_bytes, trailer) = match frame.fd {
@@ -90,15 +90,19 @@ impl Interval {
             self.running = (may_be_stuck && self.bits_left > 0).then(Running::default);
             return;
         };
-        running.line_alive |= sample.level == DOMINANT;
-        // The bit-rate switch may be made of payload, and must not hurry the count.
-        if !node.in_data_phase() {
+        if node.in_data_phase() {
+            // The bit-rate switch may be made of payload, and must not hurry the end.
+            running.line_alive = false;
+        } else {
+            running.line_alive |= sample.level == DOMINANT;
             running.samples += 1;
             self.bits_left -= usize::from(!running.samples.is_multiple_of(STUFF_PERIOD));
         }
         let expired = self.bits_left == 0;
         self.late_flag_due = expired && running.flag_owed && node.place().field == Field::Silence;
-        if expired || running.frame_ended {
+        // One flip can make seven recessive bits, so the eighth must be recessive too.
+        let frame_ended = running.line_alive && running.run_was_full && node.run_is_full();
+        if expired || frame_ended {
             self.running = None;
         }
     }

@@ -191,15 +191,6 @@ impl Node {
         self.out_of_step = false;
         self.withheld = sample.withheld;
         self.count_run(sample);
-        let event = self.take_bit(sample);
-        if sample.silent && self.data_phase {
-            // A bit of a slower frame can span any number of these samples.
-            self.run = 0;
-        }
-        event
-    }
-
-    fn take_bit(&mut self, sample: Sample<'_>) -> Option<Event> {
         if self.counters.state() == ErrorState::BusOff && self.place.field != Field::BusOff {
             self.go_bus_off();
             return None;

@@ -3,7 +3,7 @@
 use canforge_driver::mrmc::Criticality::{self, High, NonCritical};
 use canforge_driver::registers::irq_status;
 use canforge_driver::xr::{Slot, SlotKind};
-use canforge_driver::{ErrorKind, Field, Filter, Frame, Mode};
+use canforge_driver::{ErrorKind, Field, Filter, Frame, Mode, TimingRequest};
 use canforge_model::wire;
 
 use crate::bench::*;
@@ -91,7 +91,7 @@ fn interval_lasts_five_bits_for_every_four_that_may_be_left() {
 }
 
 #[test]
-fn live_line_ends_the_interval_at_the_sample_that_finds_the_run_at_seven() {
+fn live_line_ends_the_interval_at_the_eighth_recessive_sample_in_a_row() {
     for last in [RECESSIVE, DOMINANT] {
         let mut bus = bus_with(Mode::MRMC, &[]);
         bus.stick();
@@ -101,7 +101,7 @@ fn live_line_ends_the_interval_at_the_sample_that_finds_the_run_at_seven() {
             assert!(bus.silent());
         }
         bus.force(VICTIM, last, 1);
-        assert!(!bus.silent());
+        assert_eq!(bus.silent(), last == DOMINANT);
     }
 }
 
@@ -129,15 +129,28 @@ fn node_in_an_interval_does_not_trust_its_place_in_eof() {
 }
 
 #[test]
-fn samples_at_the_data_rate_count_neither_in_the_run_nor_in_the_interval() {
+fn samples_at_the_data_rate_count_in_the_run_but_not_in_the_interval() {
     let header = levels_before("555##1", Field::Brs);
     let mut bus = bus_with(Mode::MRMC, &[]);
     bus.stick_until_idle();
     bus.play(VICTIM, header.clone());
-    // BRS, ESI, three bits of the DLC and the missing stuff bit, which alone counts.
+    // BRS, ESI, three bits of the DLC and the missing stuff bit, which alone counts in `L`.
     bus.force(VICTIM, RECESSIVE, 6);
-    assert_eq!(bus.place(VICTIM), (Field::Silence, 1));
+    assert_eq!(bus.place(VICTIM), (Field::Silence, 6));
     assert_eq!(bus.outlast_interval(), SAMPLES - TO_IDLE - header.len() - 1);
+}
+
+#[test]
+fn line_is_alive_only_by_a_dominant_sample_since_the_data_rate() {
+    // The sixth dominant sample is a stuff error, which brings the nominal timing back.
+    for (dominant, alive) in [(0, false), (5, false), (6, true)] {
+        let mut bus = bus_with(Mode::MRMC, &[]);
+        bus.stick_until_idle();
+        bus.play(VICTIM, levels_before("555##1", Field::Esi));
+        bus.force(VICTIM, DOMINANT, dominant);
+        bus.force(VICTIM, RECESSIVE, 8);
+        assert_eq!(bus.silent(), !alive, "{dominant} dominant samples");
+    }
 }
 
 #[test]
@@ -307,4 +320,67 @@ fn high_frame_with_a_fault_in_the_interval_is_repeated_after_the_late_flag() {
     bus.expect_received(VICTIM, &[&major]);
     assert_eq!(bus.received(WITNESS), [frame(&minor), frame(&major)]);
     assert_eq!(bus.flags(), (1, 2));
+}
+
+#[test]
+fn flip_that_makes_seven_recessive_bits_does_not_lose_the_late_flag() {
+    let minor = Frame::fd(rid(6), &[0x55; 16], false).unwrap();
+    // With data bit 4 flipped, bits 1 to 7 are recessive and bit 8 is dominant.
+    let major = Frame::classic(rid(9), &[0x77, 0x55, 0x55, 0x55, 0x55, 0x55]).unwrap();
+    let mut bus = bus_with(Mode::MRMC, &[(rid(9), High)]);
+    bus.send(SENDER, &minor.to_string());
+    bus.run_to(SENDER, Field::Sof, 0);
+    bus.send_from(SENDER, 1, &major.to_string(), 0);
+    bus.run_to(VICTIM, Field::Data, 3);
+    bus.nodes[VICTIM].forced = Some(RECESSIVE);
+    bus.run_to(SENDER, Field::Intermission, 2);
+    bus.nodes[VICTIM].forced = None;
+    // From the bit before, so that no edge gets through and clears the run.
+    bus.run_to(VICTIM, Field::Data, 3);
+    bus.force(VICTIM, RECESSIVE, 2);
+    bus.run_to(SENDER, Field::Data, 10);
+    assert!(bus.silent());
+    bus.expect_received(VICTIM, &[&major.to_string()]);
+    assert_eq!(bus.received(WITNESS), [minor, major]);
+    assert_eq!(bus.flags(), (1, 2));
+}
+
+#[test]
+fn false_bit_rate_switch_leaves_the_node_in_time_for_the_next_frame() {
+    let major = message(rid(9));
+    // A header with BRS and DLC 15, and then alternating bits.
+    let header = levels_before("555##1", Field::Esi);
+    let spelt = header
+        .iter()
+        .copied()
+        .chain([DOMINANT])
+        .chain([RECESSIVE; 4]);
+    let spelt = spelt.chain(alternating(64)).take(64);
+    let spelt = spelt.fold(0, |word, level| word << 1 | u64::from(level));
+    for ratio in [1, 2, 4] {
+        let request = TimingRequest::new(20_000_000, 500_000).data_bitrate(ratio * 500_000);
+        let timing = request.solve().unwrap();
+        for start in 24..=64 - header.len() as u16 {
+            let payload =
+                0xAAAA_AAAA_AAAA_AAAA << (64 - start) | 1 << (64 - start) | spelt >> start;
+            let minor = Frame::classic(rid(6), &payload.to_be_bytes()).unwrap();
+            let mut bus = bus_with(Mode::MRMC, &[(rid(9), High)]);
+            bus.drive(VICTIM, |can| {
+                can.disable();
+                can.enable(&timing, Mode::FD | Mode::MRMC)
+            });
+            bus.settle();
+            bus.send(SENDER, &minor.to_string());
+            bus.run_to(SENDER, Field::Sof, 0);
+            bus.send_from(SENDER, 1, &major, 0);
+            bus.run_to(SENDER, Field::Data, 3);
+            bus.nodes[VICTIM].forced = Some(RECESSIVE);
+            bus.run_to(SENDER, Field::Data, start);
+            bus.nodes[VICTIM].forced = None;
+            bus.run_to(VICTIM, Field::Esi, 0);
+            bus.expect_undisturbed();
+            let case = format!("{minor} at {ratio} times the rate");
+            assert_eq!(bus.received(VICTIM), [frame(&major)], "{case}");
+        }
+    }
 }
