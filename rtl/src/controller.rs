@@ -88,9 +88,7 @@ impl Controller {
 impl Logic for Controller {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(
-            self, clock, access, setup, interrupts, tx_queue, filters, rx_fifo, engine
-        );
+        clock!(self, clock, access, setup, interrupts, tx_queue, filters, rx_fifo, engine);
         self.request.next = self.access.request.val();
         self.mode.next = self.setup.mode.val();
         self.events.next = self.engine.events.val();
@@ -154,8 +152,7 @@ impl Logic for Controller {
         self.rx_fifo.rx_bit.next = self.engine.rx_bit.val();
         self.rx_fifo.pop.next = self.status.pop.val();
         self.rx_fifo.commit.next = self.filters.accept.val()
-            && (self.events.val().received
-                || (self.events.val().sent && self.mode.val().self_receive));
+            && (self.events.val().received || (self.events.val().sent && self.mode.val().self_receive));
 
         self.engine.reset.next = self.reset.val();
         self.engine.mode.next = self.mode.val();
@@ -204,6 +201,7 @@ impl Logic for Controller {
             self.mrmc[i].stuff.next = self.engine.stuff.val();
             self.mrmc[i].format.next = self.engine.format.val();
             self.mrmc[i].crc_error.next = self.engine.crc_error.val();
+            self.mrmc[i].data_phase.next = self.engine.data_phase.val();
             self.engine.gate.next = self.mrmc[i].gate.val();
             self.register.next = self.register.val() | self.mrmc[i].read_data.val();
         }

@@ -18,11 +18,7 @@
 
 // rust-hdl has no `let`, `matches!`, iterators or `+=`. Clippy's fix for `collapsible_match` is a
 // match guard, which rust-hdl drops without a word, so never run `clippy --fix` here.
-#![allow(
-    clippy::collapsible_match,
-    clippy::needless_range_loop,
-    clippy::assign_op_pattern
-)]
+#![allow(clippy::collapsible_match, clippy::needless_range_loop, clippy::assign_op_pattern)]
 
 mod board;
 mod buffers;

@@ -8,9 +8,7 @@ fn files_under(path: &Path) -> Vec<PathBuf> {
         return vec![path.to_owned()];
     }
     let entries = fs::read_dir(path).unwrap();
-    entries
-        .flat_map(|entry| files_under(&entry.unwrap().path()))
-        .collect()
+    entries.flat_map(|entry| files_under(&entry.unwrap().path())).collect()
 }
 
 #[test]

@@ -55,9 +55,7 @@ impl SerialBridge {
 impl Logic for SerialBridge {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(
-            self, clock, phase, command, address, word, bytes_done, quiet
-        );
+        dff_setup!(self, clock, phase, command, address, word, bytes_done, quiet);
         clock!(self, clock, receiver, transmitter);
         self.receiver.line.next = self.uart_rx.val();
         self.uart_tx.next = self.transmitter.line.val();
@@ -65,10 +63,8 @@ impl Logic for SerialBridge {
         self.transmitter.data.next = self.word.q.val().get_bits::<8>(0);
 
         self.core.next = self.command.q.val().get_bits::<2>(4);
-        self.bus.next.write =
-            self.phase.q.val() == Phase::Access && self.command.q.val().get_bit(6);
-        self.bus.next.read =
-            self.phase.q.val() == Phase::Access && !self.command.q.val().get_bit(6);
+        self.bus.next.write = self.phase.q.val() == Phase::Access && self.command.q.val().get_bit(6);
+        self.bus.next.read = self.phase.q.val() == Phase::Access && !self.command.q.val().get_bit(6);
         self.bus.next.address = (bit_cast::<10, 4>(self.command.q.val().get_bits::<4>(0)) << 6)
             | bit_cast::<10, 6>(self.address.q.val().get_bits::<6>(2));
         self.bus.next.data = self.word.q.val();
@@ -106,8 +102,7 @@ impl Logic for SerialBridge {
                     self.phase.d.next = Phase::Payload;
                 }
             } else {
-                self.word.d.next =
-                    (self.word.q.val() >> 8) | (bit_cast::<32, 8>(self.receiver.data.val()) << 24);
+                self.word.d.next = (self.word.q.val() >> 8) | (bit_cast::<32, 8>(self.receiver.data.val()) << 24);
                 self.bytes_done.d.next = self.bytes_done.q.val() + 1;
                 if self.bytes_done.q.val().all() {
                     self.phase.d.next = Phase::Access;

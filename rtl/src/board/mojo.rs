@@ -63,9 +63,7 @@ impl MojoV3 {
 
     /// The MRMC+ paper's test bed: three MRMC+ nodes on one bus, with the injector in the paths of each.
     pub fn test_bed() -> Self {
-        let node = Config::FULL
-            .with_xr_slots(0)
-            .and_then(|node| node.with_faults(1));
+        let node = Config::FULL.with_xr_slots(0).and_then(|node| node.with_faults(1));
         Self::with_cores(node.expect("both sizes are in range"), 3)
     }
 

@@ -4,6 +4,7 @@ use rust_hdl::prelude::*;
 
 use crate::param::Param;
 use crate::protocol::level::Level;
+use crate::protocol::synchroniser::Synchroniser;
 
 /// Takes each bit in its middle. A byte without its stop bit is reported as `broken`.
 #[derive(LogicBlock, Default)]
@@ -15,12 +16,10 @@ pub(super) struct UartReceiver {
     pub(super) broken: Signal<Out, Bit>,
     pub(super) data: Signal<Out, Bits<8>>,
 
-    last_clock: Param<Bits<10>>,
-    line_first: DFF<Level>,
-    line_second: DFF<Level>,
-    line_before: DFF<Level>,
     level: Signal<Local, Bit>,
-    was_high: Signal<Local, Bit>,
+    last_clock: Param<Bits<10>>,
+    rx: Synchroniser,
+    was_low: DFF<Bit>,
     clocks_left: DFF<Bits<10>>,
     bits_left: DFF<Bits<4>>,
     shifter: DFF<Bits<8>>,
@@ -28,29 +27,24 @@ pub(super) struct UartReceiver {
 
 impl UartReceiver {
     pub(super) fn new(clocks_per_bit: u32) -> Self {
-        Self {
-            last_clock: Param::of(clocks_per_bit - 1),
-            ..Self::default()
-        }
+        Self { last_clock: Param::of(clocks_per_bit - 1), ..Self::default() }
     }
 }
 
 impl Logic for UartReceiver {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, line_first, line_second, line_before);
-        dff_setup!(self, clock, clocks_left, bits_left, shifter);
-        self.line_first.d.next = self.line.val().into();
-        self.line_second.d.next = self.line_first.q.val();
-        self.line_before.d.next = self.line_second.q.val();
-        self.level.next = self.line_second.q.val().into();
-        self.was_high.next = self.line_before.q.val().into();
+        dff_setup!(self, clock, was_low, clocks_left, bits_left, shifter);
+        clock!(self, clock, rx);
+        self.rx.pin.next = self.line.val();
+        self.level.next = self.rx.level.val();
+        self.was_low.d.next = !self.level.val();
 
         self.data.next = self.shifter.q.val();
         self.valid.next = false;
         self.broken.next = false;
         if self.bits_left.q.val() == 0 {
-            if self.was_high.val() && !self.level.val() {
+            if !self.was_low.q.val() && !self.level.val() {
                 self.bits_left.d.next = 10.into();
                 self.clocks_left.d.next = self.last_clock.val() >> 1;
             }
@@ -90,10 +84,7 @@ pub(super) struct UartTransmitter {
 
 impl UartTransmitter {
     pub(super) fn new(clocks_per_bit: u32) -> Self {
-        Self {
-            last_clock: Param::of(clocks_per_bit - 1),
-            ..Self::default()
-        }
+        Self { last_clock: Param::of(clocks_per_bit - 1), ..Self::default() }
     }
 }
 

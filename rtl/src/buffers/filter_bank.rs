@@ -30,11 +30,7 @@ pub(crate) struct FilterBank {
 impl FilterBank {
     pub(crate) fn new(config: Config) -> Self {
         Self {
-            ids: MatcherBank::new(
-                filter_value::REGISTER,
-                filter_mask::REGISTER,
-                config.filters(),
-            ),
+            ids: MatcherBank::new(filter_value::REGISTER, filter_mask::REGISTER, config.filters()),
             ..Self::default()
         }
     }

@@ -47,17 +47,8 @@ pub(crate) struct MatcherBank {
 
 impl MatcherBank {
     pub(crate) fn new(values: Register, masks: Register, count: usize) -> Self {
-        assert_eq!(
-            masks.address,
-            values.address + 4,
-            "a mask follows its value"
-        );
-        Self {
-            one: Param::of(1),
-            present: Param::of((1 << count) - 1),
-            pairs: Row::new(values, 2),
-            ..Self::default()
-        }
+        assert_eq!(masks.address, values.address + 4, "a mask follows its value");
+        Self { one: Param::of(1), present: Param::of((1 << count) - 1), pairs: Row::new(values, 2), ..Self::default() }
     }
 }
 
@@ -72,8 +63,7 @@ impl Logic for MatcherBank {
         self.to_mask.next = self.request.val().address.get_bit(0);
         self.rows.write_clock.next = self.clock.val();
         self.rows.write_enable.next = self.slow.val().strobe && self.pairs.hit.val();
-        self.rows.write_address.next =
-            bit_cast::<6, 5>(self.slow.val().index).replace_bit(5, self.to_mask.val());
+        self.rows.write_address.next = bit_cast::<6, 5>(self.slow.val().index).replace_bit(5, self.to_mask.val());
         if self.slow.val().one_bit {
             self.row.next = self.copy.read_data.val() | self.target.val();
         } else {
@@ -86,8 +76,7 @@ impl Logic for MatcherBank {
         self.copy.write_address.next = self.rows.write_address.val();
         self.copy.write_data.next = self.rows.write_data.val();
         self.copy.read_clock.next = self.clock.val();
-        self.copy.read_address.next =
-            bit_cast::<6, 5>(self.slow.val().next_index).replace_bit(5, self.to_mask.val());
+        self.copy.read_address.next = bit_cast::<6, 5>(self.slow.val().next_index).replace_bit(5, self.to_mask.val());
 
         // The mask's row is read as the bit arrives, and the value's from then on.
         self.rows.read_clock.next = self.clock.val();
@@ -105,8 +94,7 @@ impl Logic for MatcherBank {
         if self.sof.val() {
             self.matching.d.next = self.enabled.val();
         } else if self.sampled.val() && self.rx_bit.val().in_id {
-            self.matching.d.next =
-                self.matching.q.val() & self.enabled.val() & !self.differing.val();
+            self.matching.d.next = self.matching.q.val() & self.enabled.val() & !self.differing.val();
         } else {
             self.matching.d.next = self.matching.q.val() & self.enabled.val();
         }

@@ -61,29 +61,24 @@ impl RxFifo {
 impl Logic for RxFifo {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(
-            self, clock, read_at, committed, write_at, word, writing, stamping, overflowed
-        );
+        dff_setup!(self, clock, read_at, committed, write_at, word, writing, stamping, overflowed);
         self.ready.next = self.read_at.q.val() != self.committed.q.val();
         self.full.next = (self.read_at.q.val() ^ self.write_at.q.val()) == self.depth.val();
         self.overrun.next = self.commit.val() && self.overflowed.q.val();
         self.head.next = self.words.read_data.val();
 
         self.words.read_clock.next = self.clock.val();
-        self.words.read_address.next =
-            self.read_at.q.val().get_bits::<12>(0) & self.address_mask.val();
+        self.words.read_address.next = self.read_at.q.val().get_bits::<12>(0) & self.address_mask.val();
         self.words.write_clock.next = self.clock.val();
         self.words.write_enable.next = self.writing.q.val() && !self.full.val();
-        self.words.write_address.next =
-            self.write_at.q.val().get_bits::<12>(0) & self.address_mask.val();
+        self.words.write_address.next = self.write_at.q.val().get_bits::<12>(0) & self.address_mask.val();
         self.words.write_data.next = self.word.q.val();
         if self.stamping.q.val() {
             self.words.write_data.next = self.timestamp.val();
         }
 
         self.stamping.d.next = self.sof.val();
-        self.writing.d.next =
-            self.sof.val() || (self.rx_bit.val().valid && self.rx_bit.val().ends_word);
+        self.writing.d.next = self.sof.val() || (self.rx_bit.val().valid && self.rx_bit.val().ends_word);
         if self.writing.q.val() {
             self.word.d.next = 0.into();
             if self.full.val() {

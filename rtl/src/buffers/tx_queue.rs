@@ -77,9 +77,7 @@ impl TxQueue {
             buffers: Row::new(tx_id::REGISTER, TxStore::words_per_buffer(config)),
             ids: Row::new(tx_id::REGISTER, 1),
             controls: Row::new(tx_control::REGISTER, 1),
-            slots: (0..count)
-                .map(|number| TxSlot::new(number, config))
-                .collect(),
+            slots: (0..count).map(|number| TxSlot::new(number, config)).collect(),
             store: TxStore::new(config),
             ..Self::default()
         }
@@ -103,36 +101,12 @@ impl Logic for TxQueue {
         self.done.next = false;
         self.pending.next = false;
         for i in 0..self.slots.len() {
-            self.peers.next.eligible = self
-                .peers
-                .val()
-                .eligible
-                .replace_bit(i, self.slots[i].eligible.val());
-            self.peers.next.ahead = self
-                .peers
-                .val()
-                .ahead
-                .replace_bit(i, self.slots[i].ahead.val());
-            self.peers.next.requested = self
-                .peers
-                .val()
-                .requested
-                .replace_bit(i, self.slots[i].requested.val());
-            self.status.next.pending = self
-                .status
-                .val()
-                .pending
-                .replace_bit(i, self.slots[i].pending.val());
-            self.status.next.sent = self
-                .status
-                .val()
-                .sent
-                .replace_bit(i, self.slots[i].sent.val());
-            self.status.next.failed = self
-                .status
-                .val()
-                .failed
-                .replace_bit(i, self.slots[i].failed.val());
+            self.peers.next.eligible = self.peers.val().eligible.replace_bit(i, self.slots[i].eligible.val());
+            self.peers.next.ahead = self.peers.val().ahead.replace_bit(i, self.slots[i].ahead.val());
+            self.peers.next.requested = self.peers.val().requested.replace_bit(i, self.slots[i].requested.val());
+            self.status.next.pending = self.status.val().pending.replace_bit(i, self.slots[i].pending.val());
+            self.status.next.sent = self.status.val().sent.replace_bit(i, self.slots[i].sent.val());
+            self.status.next.failed = self.status.val().failed.replace_bit(i, self.slots[i].failed.val());
             self.done.next = self.done.val() || self.slots[i].done.val();
             self.pending.next = self.pending.val() || self.slots[i].due.val();
             if self.target.val().get_bit(i) {
@@ -150,8 +124,7 @@ impl Logic for TxQueue {
         }
 
         if self.slow.val().start {
-            self.writable.d.next =
-                self.buffers.hit.val() && (self.target.val() & !self.status.val().pending).any();
+            self.writable.d.next = self.buffers.hit.val() && (self.target.val() & !self.status.val().pending).any();
         }
 
         for i in 0..self.slots.len() {
@@ -160,8 +133,7 @@ impl Logic for TxQueue {
             self.slots[i].mode.next = self.mode.val();
             self.slots[i].request.next = self.request.val();
             self.slots[i].slow.next = self.slow.val();
-            self.slots[i].write_id.next =
-                self.writable.q.val() && self.target.val().get_bit(i) && self.ids.hit.val();
+            self.slots[i].write_id.next = self.writable.q.val() && self.target.val().get_bit(i) && self.ids.hit.val();
             self.slots[i].write_control.next =
                 self.writable.q.val() && self.target.val().get_bit(i) && self.controls.hit.val();
             self.slots[i].abort.next = self.abort.val().get_bit(i);

@@ -153,19 +153,12 @@ impl Logic for TxSlot {
                 self.format.d.next.esi = self.word.val().get_bit(self.esi_at.val().index());
             }
             if self.write_control.val() && self.request.val().lanes.get_bit(1) {
-                self.attempts.d.next = self
-                    .word
-                    .val()
-                    .get_bits::<4>(self.attempts_at.val().index());
-                self.format.d.next.xr =
-                    self.word.val().get_bit(self.xr_at.val().index()) && self.xr_slots.val().any();
+                self.attempts.d.next = self.word.val().get_bits::<4>(self.attempts_at.val().index());
+                self.format.d.next.xr = self.word.val().get_bit(self.xr_at.val().index()) && self.xr_slots.val().any();
             }
             if self.write_control.val() && self.request.val().lanes.get_bit(2) {
-                self.on_demand.d.next = self
-                    .word
-                    .val()
-                    .get_bits::<8>(self.on_demand_at.val().index())
-                    & self.xr_slots.val();
+                self.on_demand.d.next =
+                    self.word.val().get_bits::<8>(self.on_demand_at.val().index()) & self.xr_slots.val();
             }
 
             if self.requested.val() {
@@ -176,28 +169,24 @@ impl Logic for TxSlot {
             } else if self.not_above.q.val() {
                 self.behind.d.next = self.behind.q.val() & !self.peers.val().requested;
             } else {
-                self.behind.d.next =
-                    (self.behind.q.val() | self.peers.val().requested) & self.others.val();
+                self.behind.d.next = (self.behind.q.val() | self.peers.val().requested) & self.others.val();
             }
         }
 
         if self.pick.val() {
-            self.chosen.d.next =
-                self.eligible.val() && !(self.behind.q.val() & self.peers.val().eligible).any();
+            self.chosen.d.next = self.eligible.val() && !(self.behind.q.val() & self.peers.val().eligible).any();
         }
         if self.events.val().sent || self.events.val().lost || self.events.val().send_error {
             self.chosen.d.next = false;
         }
 
-        self.done.next = self.waiting.q.val()
-            && (!self.mode.val().enable || (self.aborting.q.val() && !self.chosen.q.val()));
+        self.done.next =
+            self.waiting.q.val() && (!self.mode.val().enable || (self.aborting.q.val() && !self.chosen.q.val()));
         if self.chosen.q.val() && !self.reset.val() {
             if self.events.val().sent {
                 self.was_sent.d.next = true;
                 self.done.next = self.done.val() || !self.on_demand.q.val().any();
-            } else if self.events.val().send_error
-                || (self.events.val().lost && self.mode.val().count_losses)
-            {
+            } else if self.events.val().send_error || (self.events.val().lost && self.mode.val().count_losses) {
                 if self.attempts.q.val() == 1 {
                     self.gave_up.d.next = true;
                     self.done.next = true;

@@ -64,23 +64,17 @@ impl Logic for TxStore {
         self.bytes.write_clock.next = self.clock.val();
         self.bytes.write_enable.next = self.slow.val().strobe && self.writable.val();
         self.bytes.write_data.next = self.slow.val().one_byte;
-        self.bytes.write_address.next = ((bit_cast::<10, 3>(self.write_buffer.val())
-            << self.buffer_shift.val())
+        self.bytes.write_address.next = ((bit_cast::<10, 3>(self.write_buffer.val()) << self.buffer_shift.val())
             | ((bit_cast::<10, 5>(self.write_word.val()) << 2) & (self.pointer_mask.val() >> 3))
             | bit_cast::<10, 2>(self.lane.val()))
             & self.address_mask.val();
         self.bytes.read_clock.next = self.clock.val();
-        self.bytes.read_address.next = ((bit_cast::<10, 3>(self.read_buffer.val())
-            << self.buffer_shift.val())
+        self.bytes.read_address.next = ((bit_cast::<10, 3>(self.read_buffer.val()) << self.buffer_shift.val())
             | (self.pointer.q.val() >> 3))
             & self.address_mask.val();
 
         if self.cursor.val().advance {
-            self.current.d.next = self
-                .bytes
-                .read_data
-                .val()
-                .get_bit((!self.pointer.q.val().get_bits::<3>(0)).index());
+            self.current.d.next = self.bytes.read_data.val().get_bit((!self.pointer.q.val().get_bits::<3>(0)).index());
             self.pointer.d.next = (self.pointer.q.val() + 1) & self.pointer_mask.val();
         } else if self.cursor.val().to_id {
             self.pointer.d.next = 0.into();

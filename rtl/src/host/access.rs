@@ -94,8 +94,7 @@ impl Logic for AccessControl {
             || self.posting.val()
             || (self.has_xr.val() && self.slot_ids.hit.val())
             || (self.has_injector.val() && self.fault_ids.hit.val());
-        self.by_bytes.next =
-            self.buffers.hit.val() || (self.has_xr.val() && self.reply_data.hit.val());
+        self.by_bytes.next = self.buffers.hit.val() || (self.has_xr.val() && self.reply_data.hit.val());
         self.through.next = self.step.q.val().get_bit(5);
         if self.posting.val() {
             self.through.next = self.step.q.val().get_bit(6);
@@ -105,21 +104,12 @@ impl Logic for AccessControl {
         self.slow.next.start = false;
         self.slow.next.finish = false;
         self.slow.next.busy = self.busy.q.val();
-        self.slow.next.strobe = self.busy.q.val()
-            && self.request.val().write
-            && self.bus.val().lanes.get_bit(self.lane.val().index());
+        self.slow.next.strobe =
+            self.busy.q.val() && self.request.val().write && self.bus.val().lanes.get_bit(self.lane.val().index());
         self.slow.next.index = self.index.q.val();
         self.slow.next.next_index = self.step.q.val().get_bits::<5>(0);
-        self.slow.next.one_byte = self
-            .bus
-            .val()
-            .data
-            .get_bits::<8>((self.index.q.val() & 24).index());
-        self.slow.next.one_bit = self
-            .slow
-            .val()
-            .one_byte
-            .get_bit(self.index.q.val().get_bits::<3>(0).index());
+        self.slow.next.one_byte = self.bus.val().data.get_bits::<8>((self.index.q.val() & 24).index());
+        self.slow.next.one_bit = self.slow.val().one_byte.get_bit(self.index.q.val().get_bits::<3>(0).index());
 
         self.step.d.next = 0.into();
         self.busy.d.next = false;

@@ -111,9 +111,7 @@ impl AxiLiteController {
 impl Logic for AxiLiteController {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(
-            self, clock, writing, reading, write_done, read_done, word_read
-        );
+        dff_setup!(self, clock, writing, reading, write_done, read_done, word_read);
         clock!(self, clock, core);
         self.core.reset.next = self.reset.val();
         self.core.can_rx.next = self.can_rx.val();
@@ -141,10 +139,8 @@ impl Logic for AxiLiteController {
         self.s_axi_rdata.next = self.word_read.q.val();
         self.s_axi_rresp.next = 0.into();
 
-        self.write_done.d.next =
-            self.s_axi_awready.val() || (self.write_done.q.val() && !self.s_axi_bready.val());
-        self.read_done.d.next =
-            self.s_axi_arready.val() || (self.read_done.q.val() && !self.s_axi_rready.val());
+        self.write_done.d.next = self.s_axi_awready.val() || (self.write_done.q.val() && !self.s_axi_bready.val());
+        self.read_done.d.next = self.s_axi_arready.val() || (self.read_done.q.val() && !self.s_axi_rready.val());
 
         // A response waits for at least one clock, in which the other kind of access can start.
         if self.core.ack.val() {
@@ -154,8 +150,7 @@ impl Logic for AxiLiteController {
             if self.s_axi_arvalid.val() && !self.read_done.q.val() {
                 self.reading.d.next = true;
             } else {
-                self.writing.d.next =
-                    self.s_axi_awvalid.val() && self.s_axi_wvalid.val() && !self.write_done.q.val();
+                self.writing.d.next = self.s_axi_awvalid.val() && self.s_axi_wvalid.val() && !self.write_done.q.val();
             }
         }
 

@@ -40,8 +40,3 @@ pub(crate) type Address = Param<Bits<10>>;
 pub(crate) fn word_address(byte_address: u16) -> Address {
     Param::of(byte_address / 4)
 }
-
-/// The bits of `mask` in each byte lane.
-pub(crate) fn lane_masks(mask: u32) -> [Param<Bits<32>>; 4] {
-    [0, 8, 16, 24].map(|shift| Param::of(mask & (0xFF << shift)))
-}

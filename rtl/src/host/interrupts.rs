@@ -5,9 +5,10 @@ use canforge_driver::registers::Access::WriteOneToClear;
 use canforge_driver::registers::{irq_enable, irq_status};
 use rust_hdl::prelude::*;
 
-use super::bus::{Address, Request, lane_masks, word_address};
+use super::bus::{Address, Request, word_address};
+use super::lanes::LaneMerge;
 use super::setting::Setting;
-use crate::param::{Offset, Param};
+use crate::param::Offset;
 use crate::protocol::types::Events;
 
 /// IRQ_STATUS and IRQ_ENABLE. A flag follows its event by one clock, and `irq` by two.
@@ -31,7 +32,6 @@ pub(crate) struct Interrupts {
     cleared: Signal<Local, Bits<32>>,
     status: Signal<Local, Bits<32>>,
     address: Address,
-    lane_masks: [Param<Bits<32>>; 4],
     rx_ready_at: Offset,
     rx_overrun_at: Offset,
     tx_done_at: Offset,
@@ -43,6 +43,7 @@ pub(crate) struct Interrupts {
     protocol_exception_at: Offset,
     xr_sent_at: Offset,
     flag_suppressed_at: Offset,
+    lanes: LaneMerge,
     enabled: Setting,
     flags: DFF<Bits<32>>,
     last_state: DFF<Bits<2>>,
@@ -57,7 +58,7 @@ impl Interrupts {
             | irq_enable::FLAG_SUPPRESSED.flag(config.mrmc_entries() > 0);
         Self {
             address: word_address(irq_status::ADDRESS),
-            lane_masks: lane_masks(irq_status::REGISTER.mask_of(WriteOneToClear)),
+            lanes: LaneMerge::new(irq_status::REGISTER.mask_of(WriteOneToClear)),
             rx_ready_at: irq_status::RX_READY.into(),
             rx_overrun_at: irq_status::RX_OVERRUN.into(),
             tx_done_at: irq_status::TX_DONE.into(),
@@ -85,11 +86,7 @@ impl Logic for Interrupts {
         self.enabled.locked.next = false;
 
         self.irq.next = self.line.q.val();
-        self.status.next = self
-            .flags
-            .q
-            .val()
-            .replace_bit(self.rx_ready_at.val().index(), self.rx_ready.val());
+        self.status.next = self.flags.q.val().replace_bit(self.rx_ready_at.val().index(), self.rx_ready.val());
         self.read_data.next = self.enabled.read_data.val();
         if self.request.val().address == self.address.val() {
             self.read_data.next = self.status.val();
@@ -99,36 +96,18 @@ impl Logic for Interrupts {
             .replace_bit(self.rx_overrun_at.val().index(), self.rx_overrun.val())
             .replace_bit(self.tx_done_at.val().index(), self.tx_done.val())
             .replace_bit(self.bus_error_at.val().index(), self.events.val().error)
-            .replace_bit(
-                self.arbitration_lost_at.val().index(),
-                self.events.val().lost,
-            )
-            .replace_bit(
-                self.state_change_at.val().index(),
-                self.state.val() != self.last_state.q.val(),
-            )
-            .replace_bit(
-                self.warning_change_at.val().index(),
-                self.warning.val() != self.last_warning.q.val(),
-            )
+            .replace_bit(self.arbitration_lost_at.val().index(), self.events.val().lost)
+            .replace_bit(self.state_change_at.val().index(), self.state.val() != self.last_state.q.val())
+            .replace_bit(self.warning_change_at.val().index(), self.warning.val() != self.last_warning.q.val())
             .replace_bit(self.overload_at.val().index(), self.events.val().overload)
-            .replace_bit(
-                self.protocol_exception_at.val().index(),
-                self.events.val().exception,
-            )
+            .replace_bit(self.protocol_exception_at.val().index(), self.events.val().exception)
             .replace_bit(self.xr_sent_at.val().index(), self.xr_sent.val())
-            .replace_bit(
-                self.flag_suppressed_at.val().index(),
-                self.events.val().suppressed,
-            );
+            .replace_bit(self.flag_suppressed_at.val().index(), self.events.val().suppressed);
+        self.lanes.request.next = self.request.val();
+        self.lanes.old.next = 0.into();
         self.cleared.next = 0.into();
         if self.request.val().write && self.request.val().address == self.address.val() {
-            for i in 0..4 {
-                if self.request.val().lanes.get_bit(i) {
-                    self.cleared.next =
-                        self.cleared.val() | (self.request.val().data & self.lane_masks[i].val());
-                }
-            }
+            self.cleared.next = self.lanes.merged.val();
         }
 
         self.flags.d.next = (self.flags.q.val() & !self.cleared.val()) | self.raised.val();

@@ -8,6 +8,7 @@ pub(crate) mod axi_lite;
 pub(crate) mod bus;
 pub(crate) mod identity;
 pub(crate) mod interrupts;
+pub(crate) mod lanes;
 pub(crate) mod row;
 pub(crate) mod setting;
 pub(crate) mod setup;

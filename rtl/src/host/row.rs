@@ -38,10 +38,6 @@ impl Logic for Row {
     #[hdl_gen]
     fn update(&mut self) {
         self.hit.next = (self.address.val() & self.compared.val()) == self.first.val();
-        self.number.next = self
-            .address
-            .val()
-            .get_bits::<5>(self.number_at.val().index())
-            & self.number_mask.val();
+        self.number.next = self.address.val().get_bits::<5>(self.number_at.val().index()) & self.number_mask.val();
     }
 }

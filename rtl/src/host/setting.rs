@@ -4,8 +4,8 @@ use canforge_driver::registers::Access::Write;
 use canforge_driver::registers::Register;
 use rust_hdl::prelude::*;
 
-use super::bus::{Address, Request, lane_masks, word_address};
-use crate::param::Param;
+use super::bus::{Address, Request, word_address};
+use super::lanes::LaneMerge;
 
 /// Stores some bits of one register. Bits outside its mask cost no logic.
 #[derive(LogicBlock, Default)]
@@ -19,28 +19,20 @@ pub(crate) struct Setting {
     /// `value` while it is addressed, otherwise 0.
     pub(crate) read_data: Signal<Out, Bits<32>>,
 
-    written: Signal<Local, Bits<32>>,
     address: Address,
-    lane_masks: [Param<Bits<32>>; 4],
+    lanes: LaneMerge,
     stored: DFF<Bits<32>>,
 }
 
 impl Setting {
     /// Stores the bits of `register` that are set in `mask`.
     pub(crate) fn new(register: Register, mask: u32) -> Self {
-        Self {
-            address: word_address(register.address),
-            lane_masks: lane_masks(mask),
-            ..Self::default()
-        }
+        Self { address: word_address(register.address), lanes: LaneMerge::new(mask), ..Self::default() }
     }
 
     /// Stores number `index` of a row of write-only registers.
     pub(crate) fn in_row(register: Register, index: usize) -> Self {
-        Self {
-            address: word_address(register.address_of(index)),
-            ..Self::new(register, register.mask_of(Write))
-        }
+        Self { address: word_address(register.address_of(index)), ..Self::new(register, register.mask_of(Write)) }
     }
 }
 
@@ -54,20 +46,12 @@ impl Logic for Setting {
             self.read_data.next = self.stored.q.val();
         }
 
-        self.written.next = self.stored.q.val();
-        for i in 0..4 {
-            if self.request.val().lanes.get_bit(i) {
-                self.written.next = (self.written.val() & !self.lane_masks[i].val())
-                    | (self.request.val().data & self.lane_masks[i].val());
-            }
-        }
+        self.lanes.request.next = self.request.val();
+        self.lanes.old.next = self.stored.q.val();
         if self.reset.val() {
             self.stored.d.next = 0.into();
-        } else if self.request.val().write
-            && self.request.val().address == self.address.val()
-            && !self.locked.val()
-        {
-            self.stored.d.next = self.written.val();
+        } else if self.request.val().write && self.request.val().address == self.address.val() && !self.locked.val() {
+            self.stored.d.next = self.lanes.merged.val();
         }
     }
 }

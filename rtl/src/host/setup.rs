@@ -59,16 +59,9 @@ pub(crate) struct SetupRegisters {
 impl SetupRegisters {
     pub(crate) fn new(config: Config) -> Self {
         let no_mrmc = config.mrmc_entries() == 0;
-        let absent = mode::FD.flag(!config.fd())
-            | mode::MRMC.flag(no_mrmc)
-            | mode::MRMC_STRICT.flag(no_mrmc);
-        let filters =
-            filter_control::ENABLE.put((1 << config.filters()) - 1) | filter_control::ACTIVE.mask();
-        let tdc = if config.fd() {
-            tdc::REGISTER.mask_of(Setup)
-        } else {
-            0
-        };
+        let absent = mode::FD.flag(!config.fd()) | mode::MRMC.flag(no_mrmc) | mode::MRMC_STRICT.flag(no_mrmc);
+        let filters = filter_control::ENABLE.put((1 << config.filters()) - 1) | filter_control::ACTIVE.mask();
+        let tdc = if config.fd() { tdc::REGISTER.mask_of(Setup) } else { 0 };
         Self::storing(mode::REGISTER.mask_of(Setup) & !absent, tdc, filters)
     }
 
@@ -102,14 +95,8 @@ impl SetupRegisters {
             filters_active_at: filter_control::ACTIVE.into(),
             enable_word: Setting::new(mode::REGISTER, mode::REGISTER.mask_of(ReadWrite)),
             mode_word: Setting::new(mode::REGISTER, modes),
-            nominal_word: Setting::new(
-                nominal_timing::REGISTER,
-                nominal_timing::REGISTER.mask_of(Setup),
-            ),
-            data_word: Setting::new(
-                data_timing::REGISTER,
-                if_fd(data_timing::REGISTER.mask_of(Setup)),
-            ),
+            nominal_word: Setting::new(nominal_timing::REGISTER, nominal_timing::REGISTER.mask_of(Setup)),
+            data_word: Setting::new(data_timing::REGISTER, if_fd(data_timing::REGISTER.mask_of(Setup))),
             tdc_word: Setting::new(tdc::REGISTER, tdc),
             filter_word: Setting::new(filter_control::REGISTER, filters),
             ..Self::default()
@@ -120,16 +107,7 @@ impl SetupRegisters {
 impl Logic for SetupRegisters {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(
-            self,
-            clock,
-            enable_word,
-            mode_word,
-            nominal_word,
-            data_word,
-            tdc_word,
-            filter_word
-        );
+        clock!(self, clock, enable_word, mode_word, nominal_word, data_word, tdc_word, filter_word);
         self.read_data.next = self.enable_word.read_data.val()
             | self.mode_word.read_data.val()
             | self.nominal_word.read_data.val()
@@ -144,10 +122,7 @@ impl Logic for SetupRegisters {
         self.mode.next.loopback = self.word.val().get_bit(self.loopback_at.val().index());
         self.mode.next.self_receive = self.word.val().get_bit(self.self_receive_at.val().index());
         self.mode.next.ack_optional = self.word.val().get_bit(self.ack_optional_at.val().index());
-        self.mode.next.protocol_exception = self
-            .word
-            .val()
-            .get_bit(self.protocol_exception_at.val().index());
+        self.mode.next.protocol_exception = self.word.val().get_bit(self.protocol_exception_at.val().index());
         self.mode.next.in_order = self.word.val().get_bit(self.in_order_at.val().index());
         self.mode.next.auto_recover = self.word.val().get_bit(self.auto_recover_at.val().index());
         self.mode.next.count_losses = self.word.val().get_bit(self.count_losses_at.val().index());
@@ -160,38 +135,23 @@ impl Logic for SetupRegisters {
 
         // The two bit timings have their fields at the same offsets.
         self.word.next = self.nominal_word.value.val();
-        self.nominal.next.prescaler = self
-            .word
-            .val()
-            .get_bits::<8>(self.prescaler_at.val().index());
+        self.nominal.next.prescaler = self.word.val().get_bits::<8>(self.prescaler_at.val().index());
         self.nominal.next.seg1 = self.word.val().get_bits::<8>(self.seg1_at.val().index());
         self.nominal.next.seg2 = self.word.val().get_bits::<7>(self.seg2_at.val().index());
         self.nominal.next.sjw = self.word.val().get_bits::<7>(self.sjw_at.val().index());
         self.word.next = self.data_word.value.val();
-        self.data.next.prescaler = self
-            .word
-            .val()
-            .get_bits::<8>(self.prescaler_at.val().index());
+        self.data.next.prescaler = self.word.val().get_bits::<8>(self.prescaler_at.val().index());
         self.data.next.seg1 = self.word.val().get_bits::<8>(self.seg1_at.val().index());
         self.data.next.seg2 = self.word.val().get_bits::<7>(self.seg2_at.val().index());
         self.data.next.sjw = self.word.val().get_bits::<7>(self.sjw_at.val().index());
 
         self.word.next = self.tdc_word.value.val();
         self.tdc.next.enable = self.word.val().get_bit(self.tdc_enable_at.val().index());
-        self.tdc.next.offset = self
-            .word
-            .val()
-            .get_bits::<8>(self.tdc_offset_at.val().index());
+        self.tdc.next.offset = self.word.val().get_bits::<8>(self.tdc_offset_at.val().index());
 
         self.word.next = self.filter_word.value.val();
-        self.filters_enabled.next = self
-            .word
-            .val()
-            .get_bits::<16>(self.filters_enabled_at.val().index());
-        self.filters_active.next = self
-            .word
-            .val()
-            .get_bit(self.filters_active_at.val().index());
+        self.filters_enabled.next = self.word.val().get_bits::<16>(self.filters_enabled_at.val().index());
+        self.filters_active.next = self.word.val().get_bit(self.filters_active_at.val().index());
 
         self.enable_word.locked.next = false;
         self.filter_word.locked.next = false;

@@ -1,8 +1,6 @@
 //! The registers that store nothing: they show the core's state, or pass on a command.
 
-use canforge_driver::registers::{
-    command, counters, last_error, rx_data, status, tdc, tx_abort, tx_status,
-};
+use canforge_driver::registers::{command, counters, last_error, rx_data, status, tdc, tx_abort, tx_status};
 use rust_hdl::prelude::*;
 
 use super::bus::{Address, Request, word_address};
@@ -110,17 +108,9 @@ impl Logic for StatusRegisters {
         self.abort.next = 0.into();
         if self.request.val().write && self.request.val().lanes.get_bit(0) {
             self.recover.next = self.address.val() == self.command_address.val()
-                && self
-                    .request
-                    .val()
-                    .data
-                    .get_bit(self.recover_at.val().index());
+                && self.request.val().data.get_bit(self.recover_at.val().index());
             if self.address.val() == self.tx_abort_address.val() {
-                self.abort.next = self
-                    .request
-                    .val()
-                    .data
-                    .get_bits::<8>(self.abort_at.val().index());
+                self.abort.next = self.request.val().data.get_bits::<8>(self.abort_at.val().index());
             }
         }
         self.pop.next = self.request.val().read
@@ -141,19 +131,14 @@ impl Logic for StatusRegisters {
             self.read_data.next = (bit_cast::<32, 9>(self.counters.val().tec) << self.tec_at.val())
                 | (bit_cast::<32, 8>(self.counters.val().rec) << self.rec_at.val());
         } else if self.address.val() == self.last_error_address.val() {
-            self.read_data.next = ((bit_cast::<32, 3>(self.last_error.val().kind.into())
-                << self.kind_at.val())
+            self.read_data.next = ((bit_cast::<32, 3>(self.last_error.val().kind.into()) << self.kind_at.val())
                 | (bit_cast::<32, 5>(self.last_error.val().field.into()) << self.field_at.val())
                 | (bit_cast::<32, 9>(self.last_error.val().index) << self.bit_at.val()))
-            .replace_bit(
-                self.transmitter_at.val().index(),
-                self.last_error.val().transmitter,
-            );
+            .replace_bit(self.transmitter_at.val().index(), self.last_error.val().transmitter);
         } else if self.address.val() == self.tdc_address.val() {
             self.read_data.next = bit_cast::<32, 7>(self.loop_delay.val()) << self.delay_at.val();
         } else if self.address.val() == self.tx_status_address.val() {
-            self.read_data.next = (bit_cast::<32, 8>(self.tx_status.val().pending)
-                << self.pending_at.val())
+            self.read_data.next = (bit_cast::<32, 8>(self.tx_status.val().pending) << self.pending_at.val())
                 | (bit_cast::<32, 8>(self.tx_status.val().sent) << self.sent_at.val())
                 | (bit_cast::<32, 8>(self.tx_status.val().failed) << self.failed_at.val());
         } else if self.address.val() == self.rx_data_address.val() && self.rx_ready.val() {

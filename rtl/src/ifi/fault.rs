@@ -78,15 +78,7 @@ impl Fault {
 impl Logic for Fault {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(
-            self,
-            clock,
-            timer_request,
-            in_burst,
-            unfinished,
-            sampled_bits,
-            bursts
-        );
+        dff_setup!(self, clock, timer_request, in_burst, unfinished, sampled_bits, bursts);
         self.place.clock.next = self.clock.val();
         self.place.reset.next = self.reset.val();
         self.place.request.next = self.request.val();
@@ -100,49 +92,21 @@ impl Logic for Fault {
         self.rx_action.next = 0.into();
         self.tx_action.next = 0.into();
         if self.in_burst.q.val() {
-            self.rx_action.next = self
-                .action
-                .value
-                .val()
-                .get_bits::<2>(self.rx_at.val().index());
-            self.tx_action.next = self
-                .action
-                .value
-                .val()
-                .get_bits::<2>(self.tx_at.val().index());
+            self.rx_action.next = self.action.value.val().get_bits::<2>(self.rx_at.val().index());
+            self.tx_action.next = self.action.value.val().get_bits::<2>(self.tx_at.val().index());
         }
 
-        self.trigger.next = self
-            .action
-            .value
-            .val()
-            .get_bits::<2>(self.trigger_at.val().index());
-        self.times.next = self
-            .action
-            .value
-            .val()
-            .get_bits::<8>(self.times_at.val().index());
+        self.trigger.next = self.action.value.val().get_bits::<2>(self.trigger_at.val().index());
+        self.times.next = self.action.value.val().get_bits::<8>(self.times_at.val().index());
         self.done.next = self.times.val().any() && self.bursts.q.val() == self.times.val();
         self.requested.next = self.timer_request.q.val() || self.trigger.val().get_bit(1);
-        self.awake.next = self.in_burst.q.val()
-            || (self.enabled.val() && self.requested.val() && !self.done.val());
+        self.awake.next = self.in_burst.q.val() || (self.enabled.val() && self.requested.val() && !self.done.val());
         self.field_code.next = self.position.val().field.into();
         self.at_place.next = self.trigger.val() == 0
             && self.id_matches.val()
-            && self.field_code.val()
-                == self
-                    .place
-                    .value
-                    .val()
-                    .get_bits::<5>(self.field_at.val().index())
-            && self.position.val().index
-                == self
-                    .place
-                    .value
-                    .val()
-                    .get_bits::<9>(self.bit_at.val().index())
-            && self.position.val().stuff
-                == self.place.value.val().get_bit(self.stuff_at.val().index());
+            && self.field_code.val() == self.place.value.val().get_bits::<5>(self.field_at.val().index())
+            && self.position.val().index == self.place.value.val().get_bits::<9>(self.bit_at.val().index())
+            && self.position.val().stuff == self.place.value.val().get_bit(self.stuff_at.val().index());
 
         self.strikes.next = false;
         if !self.enabled.val() || !self.following.val() {
@@ -154,15 +118,10 @@ impl Logic for Fault {
                 if self.position.val().sampled {
                     self.sampled_bits.d.next = self.sampled_bits.q.val() + 1;
                     self.unfinished.d.next = self.sampled_bits.q.val()
-                        != self
-                            .action
-                            .value
-                            .val()
-                            .get_bits::<8>(self.length_at.val().index());
+                        != self.action.value.val().get_bits::<8>(self.length_at.val().index());
                 }
             } else if self.position.val().starts {
-                self.strikes.next =
-                    !self.done.val() && (self.requested.val() || self.at_place.val());
+                self.strikes.next = !self.done.val() && (self.requested.val() || self.at_place.val());
                 self.in_burst.d.next = self.strikes.val();
                 self.unfinished.d.next = self.strikes.val();
             }

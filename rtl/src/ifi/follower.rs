@@ -3,7 +3,7 @@
 use rust_hdl::prelude::*;
 
 use crate::param::Param;
-use crate::protocol::level::Level;
+use crate::protocol::synchroniser::Synchroniser;
 use crate::protocol::tracker::FrameTracker;
 use crate::protocol::types::{BitTiming, Counters, Field, Gate, Mode, RxBit, Stake};
 
@@ -40,18 +40,13 @@ pub(super) struct Follower {
     no_errors: Param<Counters>,
     closed: Param<Gate>,
     tracker: FrameTracker,
-    rx_first: DFF<Level>,
-    rx_second: DFF<Level>,
+    rx: Synchroniser,
 }
 
 impl Follower {
     pub(super) fn new() -> Self {
         Self {
-            closed: Param::new(Gate {
-                errors: true,
-                silent: true,
-                resume_at: 0.into(),
-            }),
+            closed: Param::new(Gate { errors: true, silent: true, ..Gate::default() }),
             tracker: FrameTracker::new(),
             ..Self::default()
         }
@@ -61,9 +56,8 @@ impl Follower {
 impl Logic for Follower {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, rx_first, rx_second);
-        self.rx_first.d.next = self.can_rx.val().into();
-        self.rx_second.d.next = self.rx_first.q.val();
+        clock!(self, clock, rx, tracker);
+        self.rx.pin.next = self.can_rx.val();
 
         self.position.next.field = self.tracker.place.val().field;
         self.position.next.index = self.tracker.place.val().index;
@@ -73,12 +67,11 @@ impl Logic for Follower {
         self.sof.next = self.tracker.verdict.val().sof;
         self.rx_bit.next = self.tracker.rx_bit.val();
 
-        self.tracker.clock.next = self.clock.val();
         self.tracker.halt.next = self.halt.val();
         self.tracker.mode.next = self.mode.val();
         self.tracker.nominal.next = self.nominal.val();
         self.tracker.data.next = self.data.val();
-        self.tracker.level.next = self.rx_second.q.val().into();
+        self.tracker.level.next = self.rx.level.val();
         self.tracker.counters.next = self.no_errors.val();
         self.tracker.gate.next = self.closed.val();
         self.tracker.stake.next = self.onlooker.val();

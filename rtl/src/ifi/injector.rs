@@ -71,10 +71,7 @@ impl Injector {
             random_at: ifi_control::RANDOM.into(),
             done_at: ifi_status::DONE.into(),
             injected_at: ifi_status::INJECTED.into(),
-            control: Setting::new(
-                ifi_control::REGISTER,
-                ifi_control::REGISTER.mask_of(ReadWrite) & !absent,
-            ),
+            control: Setting::new(ifi_control::REGISTER, ifi_control::REGISTER.mask_of(ReadWrite) & !absent),
             follower: Follower::new(),
             ids: MatcherBank::new(fault_id::REGISTER, fault_mask::REGISTER, faults),
             timer: FaultTimer::new(),
@@ -89,18 +86,9 @@ impl Logic for Injector {
     fn update(&mut self) {
         dff_setup!(self, clock, injected);
         clock!(self, clock, control, follower, ids, timer);
-        self.enabled.next = bit_cast::<16, 8>(
-            self.control
-                .value
-                .val()
-                .get_bits::<8>(self.enable_at.val().index()),
-        );
+        self.enabled.next = bit_cast::<16, 8>(self.control.value.val().get_bits::<8>(self.enable_at.val().index()));
         self.following.next = self.mode.val().enable
-            && self
-                .control
-                .value
-                .val()
-                .get_bit(self.follow_at.val().index())
+            && self.control.value.val().get_bit(self.follow_at.val().index())
             && !self.reset.val();
 
         self.done.next = 0.into();
@@ -153,11 +141,7 @@ impl Logic for Injector {
         self.timer.reset.next = self.reset.val();
         self.timer.request.next = self.request.val();
         self.timer.run.next = self.control.value.val().get_bit(self.run_at.val().index());
-        self.timer.random.next = self
-            .control
-            .value
-            .val()
-            .get_bit(self.random_at.val().index());
+        self.timer.random.next = self.control.value.val().get_bit(self.random_at.val().index());
 
         self.ids.request.next = self.request.val();
         self.ids.slow.next = self.slow.val();

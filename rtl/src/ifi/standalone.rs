@@ -82,9 +82,8 @@ impl Logic for WishboneInjector {
         self.access.bus.next.address = self.wb_adr.val().get_bits::<10>(2);
         self.access.bus.next.data = self.wb_dat_w.val();
         self.access.bus.next.lanes = self.wb_sel.val();
-        self.access.register.next = self.identity.read_data.val()
-            | self.setup.read_data.val()
-            | self.injector.read_data.val();
+        self.access.register.next =
+            self.identity.read_data.val() | self.setup.read_data.val() | self.injector.read_data.val();
         self.identity.address.next = self.access.request.val().address;
         self.setup.reset.next = self.reset.val();
         self.setup.request.next = self.access.request.val();

@@ -3,7 +3,8 @@
 use canforge_driver::registers::{ifi_limit, ifi_timer};
 use rust_hdl::prelude::*;
 
-use crate::host::bus::{Address, Request, lane_masks, word_address};
+use crate::host::bus::{Address, Request, word_address};
+use crate::host::lanes::LaneMerge;
 use crate::host::setting::Setting;
 use crate::param::Param;
 
@@ -19,10 +20,9 @@ pub(super) struct FaultTimer {
     pub(super) fired: Signal<Out, Bit>,
 
     below: Signal<Local, Bit>,
-    written: Signal<Local, Bits<32>>,
     address: Address,
-    lane_masks: [Param<Bits<32>>; 4],
     polynomial: Param<Bits<32>>,
+    lanes: LaneMerge,
     limit: Setting,
     state: DFF<Bits<32>>,
     firing: DFF<Bit>,
@@ -32,7 +32,7 @@ impl FaultTimer {
     pub(super) fn new() -> Self {
         Self {
             address: word_address(ifi_timer::ADDRESS),
-            lane_masks: lane_masks(ifi_timer::STATE.mask()),
+            lanes: LaneMerge::new(ifi_timer::STATE.mask()),
             polynomial: Param::of(0x04C1_1DB7),
             limit: Setting::new(ifi_limit::REGISTER, ifi_limit::LIMIT.mask()),
             ..Self::default()
@@ -51,26 +51,17 @@ impl Logic for FaultTimer {
         self.fired.next = self.firing.q.val();
 
         // A small state doubles into another small one. With the top bit inverted, no firing leads to the next.
-        self.below.next = self
-            .state
-            .q
-            .val()
-            .replace_bit(31, self.state.q.val().get_bit(31) != self.random.val())
+        self.below.next = self.state.q.val().replace_bit(31, self.state.q.val().get_bit(31) != self.random.val())
             < self.limit.value.val();
-        self.written.next = self.state.q.val();
-        for i in 0..4 {
-            if self.request.val().lanes.get_bit(i) {
-                self.written.next = (self.written.val() & !self.lane_masks[i].val())
-                    | (self.request.val().data & self.lane_masks[i].val());
-            }
-        }
+        self.lanes.request.next = self.request.val();
+        self.lanes.old.next = self.state.q.val();
 
         self.firing.d.next = false;
         if self.reset.val() {
             self.state.d.next = 0.into();
         } else if !self.run.val() {
             if self.request.val().write && self.request.val().address == self.address.val() {
-                self.state.d.next = self.written.val();
+                self.state.d.next = self.lanes.merged.val();
             }
         } else if self.random.val() {
             self.firing.d.next = self.below.val();

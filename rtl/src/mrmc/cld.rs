@@ -99,8 +99,7 @@ impl Logic for Cld {
             && self.word.val().get_bit(self.ide_at.val().index()) == self.rid.extended.val()
             && self.word.val().get_bits::<7>(self.head_at.val().index()) == self.rid.head.val()
             && (!self.rid.extended.val()
-                || self.word.val().get_bits::<14>(self.tail_at.val().index())
-                    == self.rid.tail.val());
+                || self.word.val().get_bits::<14>(self.tail_at.val().index()) == self.rid.tail.val());
         self.found.d.next = self.hit.val();
 
         match self.place.val().field {
@@ -114,8 +113,7 @@ impl Logic for Cld {
             Field::Eof => self.in_body.next = true,
             _ => self.in_body.next = false,
         }
-        self.criticality.next.classified =
-            self.rid.intact.val() && !self.place.val().transmitter && self.in_body.val();
+        self.criticality.next.classified = self.rid.intact.val() && !self.place.val().transmitter && self.in_body.val();
         self.criticality.next.listed = self.found.q.val();
         self.criticality.next.high = self.level.val() == 3;
         self.criticality.next.low = self.level.val() == 2;
@@ -124,10 +122,7 @@ impl Logic for Cld {
         self.entries.address.next = self.request.val().address;
         self.written.next = self.request.val().write
             && self.entries.hit.val()
-            && self
-                .present
-                .val()
-                .get_bit(self.entries.number.val().index())
+            && self.present.val().get_bit(self.entries.number.val().index())
             && !self.locked.val();
         self.entry.next = self.searched.q.val();
         if self.written.val() {
@@ -141,14 +136,9 @@ impl Logic for Cld {
 
         for i in 0..4 {
             self.lanes[i].write_clock.next = self.clock.val();
-            self.lanes[i].write_enable.next =
-                self.written.val() && self.request.val().lanes.get_bit(i);
+            self.lanes[i].write_enable.next = self.written.val() && self.request.val().lanes.get_bit(i);
             self.lanes[i].write_address.next = self.entry.val();
-            self.lanes[i].write_data.next = self
-                .request
-                .val()
-                .data
-                .get_bits::<8>(self.lane_at[i].val().index());
+            self.lanes[i].write_data.next = self.request.val().data.get_bits::<8>(self.lane_at[i].val().index());
             self.lanes[i].read_clock.next = self.clock.val();
             self.lanes[i].read_address.next = self.entry.val();
         }

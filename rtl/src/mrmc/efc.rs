@@ -41,8 +41,8 @@ impl Logic for Efc {
             self.counts.write_enable.next = self.counting.q.val() && !self.threshold.val();
             self.counts.write_data.next = self.counts.read_data.val() + 1;
         } else {
-            self.counts.write_enable.next = self.counting.q.val()
-                && (self.events.val().suppressed || self.events.val().received);
+            self.counts.write_enable.next =
+                self.counting.q.val() && (self.events.val().suppressed || self.events.val().received);
         }
     }
 }

@@ -1,7 +1,8 @@
 //! MRMC+: a receiver flags an error only if the frame matters enough to it.
 //!
 //! `cld` finds the frame's criticality, `efc` counts the flags already spent on it, and `eftp`
-//! decides. `silence` keeps a node that held its flag back out of the way. `signalling` joins them.
+//! decides. A node that held its flag back finds the frame's end by the bus in `tail`, and by time in `silence`.
+//! `signalling` joins them.
 
 mod cld;
 mod efc;
@@ -9,3 +10,4 @@ mod eftp;
 mod rid;
 pub(crate) mod signalling;
 mod silence;
+mod tail;

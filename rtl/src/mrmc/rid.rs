@@ -37,11 +37,7 @@ pub(super) struct RidReader {
 
 impl RidReader {
     pub(super) fn new() -> Self {
-        Self {
-            crc4: Crc::new(0x3, 0xF),
-            crc8: Crc::new(0x2F, 0xFF),
-            ..Self::default()
-        }
+        Self { crc4: Crc::new(0x3, 0xF), crc8: Crc::new(0x2F, 0xFF), ..Self::default() }
     }
 }
 
@@ -73,14 +69,12 @@ impl Logic for RidReader {
 
         self.complete.next = false;
         if self.in_base.val() && !self.head_done.q.val() {
-            self.first_bits.d.next =
-                (self.first_bits.q.val() << 1).replace_bit(0, self.sample.val().level);
+            self.first_bits.d.next = (self.first_bits.q.val() << 1).replace_bit(0, self.sample.val().level);
             self.complete.next = self.place.val().index.get_bits::<2>(1).all();
             self.head_done.d.next = self.complete.val();
         }
         if (self.in_base.val() || self.in_extension.val()) && !self.tail_done.q.val() {
-            self.later_bits.d.next =
-                (self.later_bits.q.val() << 1).replace_bit(0, self.sample.val().level);
+            self.later_bits.d.next = (self.later_bits.q.val() << 1).replace_bit(0, self.sample.val().level);
             if self.in_extension.val() && (self.place.val().index & 9) == 9 {
                 self.complete.next = true;
                 self.tail_done.d.next = true;

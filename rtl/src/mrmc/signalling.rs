@@ -8,6 +8,7 @@ use super::cld::Cld;
 use super::efc::Efc;
 use super::eftp::Eftp;
 use super::silence::SilenceTimer;
+use super::tail::TailCounter;
 use crate::host::bus::{Address, Request, word_address};
 use crate::param::Offset;
 use crate::protocol::types::{Events, Format, Gate, Mode, Place, Sample, Stuff, Verdict};
@@ -30,6 +31,7 @@ pub(crate) struct Mrmc {
     pub(crate) stuff: Signal<In, Stuff>,
     pub(crate) format: Signal<In, Format>,
     pub(crate) crc_error: Signal<In, Bit>,
+    pub(crate) data_phase: Signal<In, Bit>,
     pub(crate) events: Signal<In, Events>,
     /// An XR slot is open.
     pub(crate) replying: Signal<In, Bit>,
@@ -45,6 +47,7 @@ pub(crate) struct Mrmc {
     efc: Efc,
     eftp: Eftp,
     silence: SilenceTimer,
+    tail: TailCounter,
     sent: DFF<Bits<16>>,
     suppressed: DFF<Bits<16>>,
 }
@@ -66,10 +69,11 @@ impl Logic for Mrmc {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, sent, suppressed);
-        clock!(self, clock, cld, efc, eftp, silence);
+        clock!(self, clock, cld, efc, eftp, silence, tail);
         self.gate.next.errors = self.eftp.suppress.val();
         self.gate.next.silent = self.silence.silent.val();
-        self.gate.next.resume_at = self.silence.run.val();
+        self.gate.next.late_flag = self.silence.late_flag.val();
+        self.gate.next.resume_at = self.tail.run.val();
 
         self.seen.next = self.sample.val();
         self.seen.next.valid = self.sample.val().valid && self.mode.val().mrmc;
@@ -117,7 +121,14 @@ impl Logic for Mrmc {
         self.silence.place.next = self.place.val();
         self.silence.stuff.next = self.stuff.val();
         self.silence.format.next = self.format.val();
-        self.silence.crc_error.next = self.crc_error.val();
+        self.silence.data_phase.next = self.data_phase.val();
         self.silence.suppress.next = self.eftp.suppress.val();
+        self.silence.vital.next = self.eftp.vital.val();
+        self.silence.tail_seen.next = self.tail.complete.val();
+
+        self.tail.sample.next = self.seen.val();
+        self.tail.place.next = self.place.val();
+        self.tail.crc_error.next = self.crc_error.val();
+        self.tail.silent.next = self.silence.silent.val();
     }
 }

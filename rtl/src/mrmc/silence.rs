@@ -1,4 +1,4 @@
-//! What a node does after it has held back a flag.
+//! The silence interval, and the flag that waits for its end.
 
 use canforge_driver::Frame;
 use rust_hdl::prelude::*;
@@ -6,11 +6,11 @@ use rust_hdl::prelude::*;
 use crate::param::Param;
 use crate::protocol::types::{Field, Format, Place, Sample, Stuff, Verdict};
 
-/// Finds the end of a frame that the node can no longer read, in two ways at once.
+/// Keeps a node that has held back a flag off the bus for as long as that frame can last.
 ///
-/// By the bus: `run` says how much of the frame's recessive tail has already passed, so that the node
-/// is back for a frame that follows at once. By time: a line stuck recessive looks like that tail
-/// too, so the node stays `silent` for as long as the frame can last, unless the line shows life.
+/// A line stuck recessive looks like an idle bus, and the rest of a payload can spell any header. So the
+/// node stays `silent` until the time is up, or the line has shown life and then the end of a frame.
+/// A frame that outlasts the time is a real one, and still gets its flag.
 #[derive(LogicBlock, Default)]
 pub(super) struct SilenceTimer {
     pub(super) clock: Signal<In, Clock>,
@@ -20,33 +20,38 @@ pub(super) struct SilenceTimer {
     pub(super) place: Signal<In, Place>,
     pub(super) stuff: Signal<In, Stuff>,
     pub(super) format: Signal<In, Format>,
-    pub(super) crc_error: Signal<In, Bit>,
+    pub(super) data_phase: Signal<In, Bit>,
     /// An error in this sample is not flagged.
     pub(super) suppress: Signal<In, Bit>,
+    /// Its flag would be owed.
+    pub(super) vital: Signal<In, Bit>,
+    /// More recessive bits have passed than a frame has before its end.
+    pub(super) tail_seen: Signal<In, Bit>,
 
-    /// Recessive bits in a row, this sample included.
-    pub(super) run: Signal<Out, Bits<3>>,
     pub(super) silent: Signal<Out, Bit>,
+    pub(super) late_flag: Signal<Out, Bit>,
 
     field: Signal<Local, Field>,
-    run_ends: Signal<Local, Bit>,
     recessive: Signal<Local, Bit>,
+    expired: Signal<Local, Bit>,
     /// The FDF bit above the DLC.
     size: Signal<Local, Bits<5>>,
     longest: Signal<Local, Bits<10>>,
     /// For each bit of `longest`, its value at each `size`.
     table: [Param<Bits<32>>; 10],
-    recessive_bits: DFF<Bits<3>>,
     /// The bits that the frame may have left, dynamic stuff bits aside. It is kept inverted, since
     /// counting up takes no LUTs and counting down one for each bit.
     gone: DFF<Bits<10>>,
     /// Every fifth sample of an interval is allowed to a stuff bit.
     fifth: DFF<Bits<3>>,
-    after_dlc: DFF<Bit>,
+    /// The last sample was in the DLC, or in an interval, which may have hidden one.
+    reload: DFF<Bit>,
     acknowledged: DFF<Bit>,
     running: DFF<Bit>,
-    /// The node is still in the silence field with which the interval began.
-    probing: DFF<Bit>,
+    /// The interval has seen a dominant bit, and only nominal ones since.
+    alive: DFF<Bit>,
+    owed: DFF<Bit>,
+    overdue: DFF<Bit>,
 }
 
 /// The bits from the end of the DLC to the end of intermission, without dynamic stuff bits.
@@ -57,42 +62,24 @@ fn bits_after_dlc(fd: bool, dlc: u8) -> usize {
 impl SilenceTimer {
     pub(super) fn new() -> Self {
         let column = |bit: usize| {
-            let cells =
-                (0..32).map(|size| (bits_after_dlc(size >= 16, size % 16) >> bit & 1) << size);
+            let cells = (0..32).map(|size| (bits_after_dlc(size >= 16, size % 16) >> bit & 1) << size);
             Param::of(cells.sum::<usize>())
         };
-        Self {
-            table: std::array::from_fn(column),
-            ..Self::default()
-        }
+        Self { table: std::array::from_fn(column), ..Self::default() }
     }
 }
 
 impl Logic for SilenceTimer {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, recessive_bits, gone, fifth, after_dlc);
-        dff_setup!(self, clock, acknowledged, running, probing);
+        dff_setup!(self, clock, gone, fifth, reload, acknowledged);
+        dff_setup!(self, clock, running, alive, owed, overdue);
         self.field.next = self.place.val().field;
         self.recessive.next = self.sample.val().level;
-        self.silent.next = self.running.q.val() && !self.gone.q.val().all();
-
-        self.run.next = self.recessive_bits.q.val();
-        if !self.recessive_bits.q.val().all() {
-            self.run.next = self.recessive_bits.q.val() + 1;
-        }
-        // After a right CRC the node knows its place, whatever it reads.
-        if self.crc_error.val() {
-            self.run_ends.next = !self.recessive.val();
-        } else {
-            self.run_ends.next = self.field.val() == Field::AckSlot
-                || !(self.recessive.val()
-                    || self.field.val() == Field::Eof
-                    || (self.field.val() == Field::AckDelimiter && self.place.val().last));
-        }
-        if self.run_ends.val() {
-            self.run.next = 0.into();
-        }
+        self.expired.next = self.gone.q.val().all();
+        self.silent.next = self.running.q.val() && !self.expired.val();
+        self.late_flag.next = self.overdue.q.val();
+        self.overdue.d.next = self.owed.q.val() && self.expired.val() && self.field.val() == Field::Silence;
 
         self.size.next = bit_cast::<5, 4>(self.format.val().dlc);
         if self.field.val() == Field::Dlc {
@@ -103,15 +90,11 @@ impl Logic for SilenceTimer {
         self.size.next = self.size.val().replace_bit(4, self.format.val().fd);
         self.longest.next = 0.into();
         for i in 0..10 {
-            self.longest.next = self
-                .longest
-                .val()
-                .replace_bit(i, self.table[i].val().get_bit(self.size.val().index()));
+            self.longest.next = self.longest.val().replace_bit(i, self.table[i].val().get_bit(self.size.val().index()));
         }
 
         if self.sample.val().valid {
-            self.recessive_bits.d.next = self.run.val();
-            self.after_dlc.d.next = self.field.val() == Field::Dlc;
+            self.reload.d.next = self.field.val() == Field::Dlc || self.silent.val();
             if self.field.val() == Field::Dlc {
                 self.acknowledged.d.next = false;
             } else if self.field.val() == Field::AckSlot && !self.recessive.val() {
@@ -119,31 +102,27 @@ impl Logic for SilenceTimer {
             }
 
             if self.silent.val() {
-                if self.fifth.q.val().get_bit(2) {
-                    self.fifth.d.next = 0.into();
-                } else {
-                    self.fifth.d.next = self.fifth.q.val() + 1;
-                    self.gone.d.next = self.gone.q.val() + 1;
+                // A false header can switch the bit rate, and its samples then measure neither time nor tail.
+                if !self.data_phase.val() {
+                    if self.fifth.q.val().get_bit(2) {
+                        self.fifth.d.next = 0.into();
+                    } else {
+                        self.fifth.d.next = self.fifth.q.val() + 1;
+                        self.gone.d.next = self.gone.q.val() + 1;
+                    }
                 }
-                self.probing.d.next = self.probing.q.val() && self.field.val() == Field::Silence;
-                if self.verdict.val().received
-                    || (self.verdict.val().error && !self.suppress.val())
-                    || (self.probing.q.val()
-                        && self.field.val() == Field::Silence
-                        && (!self.recessive.val() || self.sample.val().after_edge))
-                {
-                    self.running.d.next = false;
-                }
+                self.alive.d.next = !self.data_phase.val() && (self.alive.q.val() || !self.recessive.val());
+                self.owed.d.next = self.owed.q.val() || (self.verdict.val().error && self.vital.val());
+                self.running.d.next = !(self.alive.q.val() && self.tail_seen.val());
             } else {
-                if self.field.val() == Field::Dlc || self.after_dlc.q.val() {
+                if self.field.val() == Field::Dlc || self.reload.q.val() {
                     self.gone.d.next = !self.longest.val();
-                } else if !self.gone.q.val().all()
-                    && (!self.stuff.val().due || self.stuff.val().fixed)
-                {
+                } else if !self.expired.val() && (!self.stuff.val().due || self.stuff.val().fixed) {
                     self.gone.d.next = self.gone.q.val() + 1;
                 }
                 self.fifth.d.next = 0.into();
-                self.probing.d.next = true;
+                self.alive.d.next = false;
+                self.owed.d.next = false;
                 self.running.d.next = self.verdict.val().error
                     && self.suppress.val()
                     && self.recessive.val()
@@ -153,7 +132,7 @@ impl Logic for SilenceTimer {
 
         if self.halt.val() {
             self.gone.d.next = 1023.into();
-            self.after_dlc.d.next = false;
+            self.reload.d.next = false;
         }
     }
 }

@@ -14,7 +14,7 @@ pub(super) struct BitDriver {
     pub(super) stuff: Signal<In, Stuff>,
     /// The next bit of the stuff count or the CRC sequence.
     pub(super) check_bit: Signal<In, Bit>,
-    pub(super) crc_error: Signal<In, Bit>,
+    pub(super) withhold_ack: Signal<In, Bit>,
     pub(super) passive: Signal<In, Bit>,
 
     pub(super) tx_flags: Signal<In, TxFlags>,
@@ -43,8 +43,7 @@ impl Logic for BitDriver {
             || self.field.val() == Field::Data;
 
         // SOF fetches the identifier's first bit and FDF the DLC's.
-        self.cursor.next.to_id =
-            self.field.val() == Field::Intermission || self.field.val() == Field::Idle;
+        self.cursor.next.to_id = self.field.val() == Field::Intermission || self.field.val() == Field::Idle;
         self.cursor.next.to_dlc = self.field.val() == Field::Fdf;
         self.cursor.next.advance = self.sample.val().valid
             && !self.stuff.val().due
@@ -52,20 +51,18 @@ impl Logic for BitDriver {
 
         self.next_bit.next = true;
         if self.stuff.val().due {
-            self.next_bit.next =
-                !(self.stuff.val().previous && (self.place.val().sending || self.reply.val().open));
+            self.next_bit.next = !(self.stuff.val().previous && (self.place.val().sending || self.reply.val().open));
         } else if self.reply.val().open {
             self.next_bit.next = !self.reply.val().dominant;
         } else if !self.place.val().sending {
             match self.field.val() {
-                Field::AckSlot => self.next_bit.next = self.crc_error.val(),
+                Field::AckSlot => self.next_bit.next = self.withhold_ack.val(),
                 Field::ActiveErrorFlag => self.next_bit.next = false,
                 Field::OverloadFlag => self.next_bit.next = false,
                 _ => {}
             }
         } else if self.from_buffer.val() {
-            self.next_bit.next =
-                self.tx_bit.val() || (self.tx_flags.val().xr && self.field.val() == Field::Data);
+            self.next_bit.next = self.tx_bit.val() || (self.tx_flags.val().xr && self.field.val() == Field::Data);
         } else {
             match self.field.val() {
                 Field::Sof => self.next_bit.next = false,

@@ -72,28 +72,8 @@ pub(super) struct BitTimer {
 impl Logic for BitTimer {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(
-            self,
-            clock,
-            clocks,
-            segment,
-            quanta,
-            within_sjw,
-            was_dominant,
-            spent,
-            deaf,
-            hard
-        );
-        dff_setup!(
-            self,
-            clock,
-            jump,
-            fast,
-            taken,
-            sync_ended,
-            drive_deferred,
-            driven
-        );
+        dff_setup!(self, clock, clocks, segment, quanta, within_sjw, was_dominant, spent, deaf, hard);
+        dff_setup!(self, clock, jump, fast, taken, sync_ended, drive_deferred, driven);
         self.sample.next = self.taken.q.val();
         self.sample.next.valid = self.taken.q.val().valid && !self.halt.val();
         self.synced.next = self.sync_ended.q.val();
@@ -107,10 +87,8 @@ impl Logic for BitTimer {
             && self.level.val()
             && self.segment.q.val() == Segment::Sync
             && self.clocks.q.val() == 0;
-        self.falling.next = !self.level.val()
-            && !self.was_dominant.q.val()
-            && !self.spent.q.val()
-            && !self.deaf.q.val();
+        self.falling.next =
+            !self.level.val() && !self.was_dominant.q.val() && !self.spent.q.val() && !self.deaf.q.val();
         self.tick.next = self.clocks.q.val() == self.timing.val().prescaler;
         self.at_sjw.next = self.quanta.q.val() == bit_cast::<8, 7>(self.timing.val().sjw);
         self.fast_next.next = (self.level.val() && self.plan.val().fast_if_recessive)
@@ -148,10 +126,7 @@ impl Logic for BitTimer {
                     if self.falling.val() && self.sent.val() {
                         self.jump.d.next = true;
                     }
-                    if self.falling.val()
-                        && self.sent.val()
-                        && (self.hard.q.val() || self.within_sjw.q.val())
-                    {
+                    if self.falling.val() && self.sent.val() && (self.hard.q.val() || self.within_sjw.q.val()) {
                         self.quanta.d.next = 0.into();
                         self.within_sjw.d.next = true;
                         self.jump.d.next = false;
@@ -215,8 +190,7 @@ impl Logic for BitTimer {
 
         // The engine needs two clocks after a sample point to know the next bit.
         self.drive_deferred.d.next = self.bit_ends.val() && self.taken.q.val().valid;
-        self.drive.next =
-            (self.bit_ends.val() && !self.taken.q.val().valid) || self.drive_deferred.q.val();
+        self.drive.next = (self.bit_ends.val() && !self.taken.q.val().valid) || self.drive_deferred.q.val();
         self.driven.d.next = self.drive.val();
 
         if self.halt.val() {

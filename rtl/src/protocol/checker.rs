@@ -15,6 +15,7 @@ pub(super) struct Checker {
     pub(super) format: Signal<In, Format>,
     pub(super) stake: Signal<In, Stake>,
     pub(super) bus_off: Signal<In, Bit>,
+    pub(super) late_flag: Signal<In, Bit>,
 
     pub(super) verdict: Signal<Out, Verdict>,
 
@@ -46,8 +47,7 @@ impl Logic for Checker {
                 || self.field.val() == Field::Rtr);
         self.owned.next = self.stake.val().exclusive
             || (self.sending.val()
-                && !(self.stake.val().xr
-                    && (self.field.val() == Field::Esi || self.field.val() == Field::Data)));
+                && !(self.stake.val().xr && (self.field.val() == Field::Esi || self.field.val() == Field::Data)));
 
         self.verdict.next = self.nothing.val();
         if self.sample.val().valid {
@@ -56,6 +56,9 @@ impl Logic for Checker {
             } else if self.stake.val().late_error {
                 self.verdict.next.error = true;
                 self.verdict.next.kind = ErrorKind::Bit;
+            } else if self.late_flag.val() {
+                self.verdict.next.error = true;
+                self.verdict.next.kind = ErrorKind::Form;
             } else if self.stuff.val().due {
                 self.verdict.next.error = self.sample.val().level == self.stuff.val().previous;
                 if self.driving.val() || (self.sending.val() && !self.yielding.val()) {
@@ -107,19 +110,15 @@ impl Logic for Checker {
                         }
                     }
                     _ => {
-                        if self.field.val() == Field::ErrorDelimiter
-                            || self.field.val() == Field::OverloadDelimiter
-                        {
+                        if self.field.val() == Field::ErrorDelimiter || self.field.val() == Field::OverloadDelimiter {
                             // At bit 0 other nodes' flags may still be running.
                             self.verdict.next.overload = self.dominant.val() && self.last.val();
-                            self.verdict.next.error = self.dominant.val()
-                                && !self.last.val()
-                                && self.place.val().index.get_bits::<3>(0) != 0;
+                            self.verdict.next.error =
+                                self.dominant.val() && !self.last.val() && self.place.val().index.get_bits::<3>(0) != 0;
                         } else if self.dominant.val() {
                             self.verdict.next.sof = self.field.val() == Field::Sof;
                             self.verdict.next.lost = self.sending.val() && self.yielding.val();
-                            self.verdict.next.error =
-                                self.owned.val() && !self.driving.val() && !self.yielding.val();
+                            self.verdict.next.error = self.owned.val() && !self.driving.val() && !self.yielding.val();
                             self.verdict.next.kind = ErrorKind::Bit;
                         } else if self.driving.val() {
                             self.verdict.next.error = true;

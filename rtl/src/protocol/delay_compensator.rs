@@ -63,8 +63,7 @@ impl Logic for DelayCompensator {
         self.line.write_enable.next = self.writing.q.val();
         self.line.write_address.next = self.write_at.q.val();
         self.line.write_data.next.level = self.sent.val();
-        self.line.write_data.next.check =
-            self.unchecked.q.val() && self.age.q.val() == self.tdc.val().offset;
+        self.line.write_data.next.check = self.unchecked.q.val() && self.age.q.val() == self.tdc.val().offset;
         self.line.read_clock.next = self.clock.val();
         self.line.read_address.next = self.read_at.q.val();
 
@@ -92,20 +91,16 @@ impl Logic for DelayCompensator {
                 self.mismatch.d.next = (self.mismatch.q.val() << 1).replace_bit(
                     0,
                     self.mismatch.q.val().get_bit(0)
-                        || (self.line.read_data.val().check
-                            && self.line.read_data.val().level != self.level.val()),
+                        || (self.line.read_data.val().check && self.line.read_data.val().level != self.level.val()),
                 );
-            } else if (!self.level.val() && self.write_at.q.val() > 2)
-                || self.write_at.q.val().all()
-            {
+            } else if (!self.level.val() && self.write_at.q.val() > 2) || self.write_at.q.val().all() {
                 self.reading.d.next = true;
                 self.read_at.d.next = self.read_at.q.val() + 1;
                 self.measured.d.next = self.write_at.q.val();
             }
         } else if self.drive.val() {
-            self.writing.d.next = self.tdc.val().enable
-                && self.format.val().fd
-                && self.place.val().field == Field::Reserved;
+            self.writing.d.next =
+                self.tdc.val().enable && self.format.val().fd && self.place.val().field == Field::Reserved;
         }
 
         if self.reset.val() {

@@ -10,8 +10,8 @@ use super::pins::Pins;
 use super::reporter::Reporter;
 use super::tracker::FrameTracker;
 use super::types::{
-    BitTiming, Counters, ErrorRecord, Events, Format, Gate, Mode, Place, Reply, RxBit, Sample,
-    Stuff, Tdc, TxCursor, TxFlags, Verdict,
+    BitTiming, Counters, ErrorRecord, Events, Format, Gate, Mode, Place, Reply, RxBit, Sample, Stuff, Tdc, TxCursor,
+    TxFlags, Verdict,
 };
 
 /// Everything between the bus pins and the buffers.
@@ -54,6 +54,7 @@ pub(crate) struct ProtocolEngine {
     pub(crate) stuff: Signal<Out, Stuff>,
     pub(crate) format: Signal<Out, Format>,
     pub(crate) crc_error: Signal<Out, Bit>,
+    pub(crate) data_phase: Signal<Out, Bit>,
     /// As far as the node's role and the bit rate go, its slots may reply.
     pub(crate) may_reply: Signal<Out, Bit>,
     pub(crate) reply: Signal<In, Reply>,
@@ -74,11 +75,7 @@ pub(crate) struct ProtocolEngine {
 
 impl ProtocolEngine {
     pub(crate) fn new() -> Self {
-        Self {
-            tracker: FrameTracker::new(),
-            frame_check: FrameCheck::new(),
-            ..Self::default()
-        }
+        Self { tracker: FrameTracker::new(), frame_check: FrameCheck::new(), ..Self::default() }
     }
 }
 
@@ -98,14 +95,15 @@ impl Logic for ProtocolEngine {
         self.format.next = self.tracker.format.val();
         self.rx_bit.next = self.tracker.rx_bit.val();
         self.crc_error.next = self.frame_check.crc_error.val();
+        self.data_phase.next = self.tracker.data_phase.val();
         self.counters.next = self.confinement.counters.val();
         self.last_error.next = self.reporter.last_error.val();
         self.events.next = self.reporter.events.val();
         self.loop_delay.next = self.compensator.delay.val();
         self.cursor.next = self.bit_driver.cursor.val();
-        self.pick.next =
-            self.tracker.synced.val() && !self.place.val().sending && !self.mode.val().listen_only;
-        self.may_reply.next = !self.tracker.data_phase.val()
+        self.pick.next = self.tracker.synced.val() && !self.place.val().sending && !self.mode.val().listen_only;
+        self.may_reply.next = !self.data_phase.val()
+            && !self.gate.val().silent
             && !self.mode.val().listen_only
             && (!self.place.val().sending || self.tx_flags.val().xr);
 
@@ -139,7 +137,7 @@ impl Logic for ProtocolEngine {
         self.compensator.tdc.next = self.tdc.val();
         self.compensator.place.next = self.place.val();
         self.compensator.format.next = self.format.val();
-        self.compensator.data_phase.next = self.tracker.data_phase.val();
+        self.compensator.data_phase.next = self.data_phase.val();
         self.compensator.drive.next = self.tracker.drive.val();
         self.compensator.sent.next = self.pins.sent.val();
         self.compensator.level.next = self.pins.level.val();
@@ -166,7 +164,7 @@ impl Logic for ProtocolEngine {
         self.bit_driver.place.next = self.place.val();
         self.bit_driver.stuff.next = self.stuff.val();
         self.bit_driver.check_bit.next = self.frame_check.expected.val();
-        self.bit_driver.crc_error.next = self.crc_error.val();
+        self.bit_driver.withhold_ack.next = self.crc_error.val() || self.gate.val().silent;
         self.bit_driver.passive.next = self.counters.val().passive;
         self.bit_driver.tx_flags.next = self.tx_flags.val();
         self.bit_driver.tx_bit.next = self.tx_bit.val();

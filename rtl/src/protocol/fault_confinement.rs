@@ -56,32 +56,22 @@ pub(super) struct FaultConfinement {
 impl Logic for FaultConfinement {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(
-            self,
-            clock,
-            change,
-            tec,
-            rec,
-            ack_error_owed,
-            after_error_flag
-        );
+        dff_setup!(self, clock, change, tec, rec, ack_error_owed, after_error_flag);
         dff_setup!(self, clock, overhang, recovery_asked);
         self.counters.next.tec = self.tec.q.val();
         self.counters.next.rec = self.rec.q.val();
         self.counters.next.bus_off = self.tec.q.val().get_bit(8);
-        self.counters.next.passive =
-            self.tec.q.val().get_bits::<2>(7).any() || self.rec.q.val().get_bit(7);
+        self.counters.next.passive = self.tec.q.val().get_bits::<2>(7).any() || self.rec.q.val().get_bit(7);
         self.recovering.next = self.mode.val().auto_recover || self.recovery_asked.q.val();
-        self.recovery_asked.d.next =
-            self.counters.val().bus_off && (self.recovery_asked.q.val() || self.recover.val());
+        self.recovery_asked.d.next = self.counters.val().bus_off && (self.recovery_asked.q.val() || self.recover.val());
 
         self.field.next = self.place.val().field;
         self.change.d.next = self.no_change.val();
         if self.sample.val().valid {
             self.ack_error_owed.d.next = false;
             self.overhang.d.next = 0.into();
-            self.after_error_flag.d.next = self.field.val() == Field::ActiveErrorFlag
-                || self.field.val() == Field::PassiveErrorFlag;
+            self.after_error_flag.d.next =
+                self.field.val() == Field::ActiveErrorFlag || self.field.val() == Field::PassiveErrorFlag;
 
             if self.counters.val().bus_off {
                 self.change.d.next.one = self.recovery_step.val();
@@ -89,9 +79,7 @@ impl Logic for FaultConfinement {
                 self.change.d.next.clear_rec = self.verdict.val().bus_off;
             } else if self.verdict.val().error {
                 if !self.place.val().transmitter {
-                    if self.field.val() == Field::ActiveErrorFlag
-                        || self.field.val() == Field::OverloadFlag
-                    {
+                    if self.field.val() == Field::ActiveErrorFlag || self.field.val() == Field::OverloadFlag {
                         self.change.d.next.eight = true;
                     } else {
                         self.change.d.next.one = true;
@@ -105,17 +93,14 @@ impl Logic for FaultConfinement {
             } else if self.field.val() == Field::PassiveErrorFlag {
                 self.change.d.next.eight = self.ack_error_owed.q.val() && !self.sample.val().level;
                 self.ack_error_owed.d.next = self.ack_error_owed.q.val() && self.sample.val().level;
-            } else if self.field.val() == Field::ErrorDelimiter
-                || self.field.val() == Field::OverloadDelimiter
-            {
+            } else if self.field.val() == Field::ErrorDelimiter || self.field.val() == Field::OverloadDelimiter {
                 if !self.sample.val().level {
                     self.overhang.d.next = self.overhang.q.val() + 1;
-                    self.change.d.next.eight = self.overhang.q.val() == 7
-                        || (self.after_error_flag.q.val() && !self.place.val().transmitter);
+                    self.change.d.next.eight =
+                        self.overhang.q.val() == 7 || (self.after_error_flag.q.val() && !self.place.val().transmitter);
                 }
             } else {
-                self.change.d.next.rec_down =
-                    self.field.val() == Field::AckSlot && !self.sent.val();
+                self.change.d.next.rec_down = self.field.val() == Field::AckSlot && !self.sent.val();
                 self.change.d.next.tec_down = self.verdict.val().sent;
             }
         }

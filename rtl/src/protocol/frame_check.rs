@@ -52,8 +52,7 @@ impl Logic for FrameCheck {
         self.crc_error.next = self.wrong.q.val();
 
         // The FD CRCs cover dynamic stuff bits; the classic one covers none.
-        self.fd_shift.next =
-            self.sample.val().valid && !(self.stuff.val().due && self.stuff.val().fixed);
+        self.fd_shift.next = self.sample.val().valid && !(self.stuff.val().due && self.stuff.val().fixed);
         self.crc15.shift.next = self.sample.val().valid && !self.stuff.val().due;
         self.crc17.shift.next = self.fd_shift.val();
         self.crc21.shift.next = self.fd_shift.val();
@@ -84,8 +83,7 @@ impl Logic for FrameCheck {
         if self.sample.val().valid {
             if self.verdict.val().sof {
                 self.wrong.d.next = false;
-            } else if (self.place.val().field == Field::StuffCount
-                || self.place.val().field == Field::Crc)
+            } else if (self.place.val().field == Field::StuffCount || self.place.val().field == Field::Crc)
                 && !self.stuff.val().due
                 && self.sample.val().level != self.expected.val()
             {

@@ -37,8 +37,7 @@ impl Logic for Header {
                 Field::Rtr => self.seen.d.next.remote = self.sample.val().level,
                 Field::Fdf => self.seen.d.next.fd = self.sample.val().level && self.mode.val().fd,
                 Field::Dlc => {
-                    self.seen.d.next.dlc =
-                        (self.seen.q.val().dlc << 1).replace_bit(0, self.sample.val().level);
+                    self.seen.d.next.dlc = (self.seen.q.val().dlc << 1).replace_bit(0, self.sample.val().level);
                 }
                 _ => {}
             }

@@ -20,6 +20,7 @@ mod pins;
 mod reporter;
 mod sequencer;
 mod stuffing;
+pub(crate) mod synchroniser;
 mod timer_plan;
 pub(crate) mod tracker;
 pub(crate) mod types;

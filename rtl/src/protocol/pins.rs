@@ -3,6 +3,7 @@
 use rust_hdl::prelude::*;
 
 use super::level::Level;
+use super::synchroniser::Synchroniser;
 use super::types::Mode;
 
 /// Synchronises `can_rx` and registers `can_tx`. In listen-only and loopback mode it keeps the
@@ -29,8 +30,7 @@ pub(super) struct Pins {
     pub(super) can_tx: Signal<Out, Bit>,
 
     muted: Signal<Local, Bit>,
-    rx_first: DFF<Level>,
-    rx_second: DFF<Level>,
+    rx: Synchroniser,
     tx_inside: DFF<Level>,
     tx_pin: DFF<Level>,
 }
@@ -38,16 +38,14 @@ pub(super) struct Pins {
 impl Logic for Pins {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, rx_first, rx_second, tx_inside, tx_pin);
-        self.level.next = self.rx_second.q.val().into();
+        dff_setup!(self, clock, tx_inside, tx_pin);
+        clock!(self, clock, rx);
+        self.level.next = self.rx.level.val();
         self.sent.next = self.tx_inside.q.val().into();
         self.can_tx.next = self.tx_pin.q.val().into();
         self.muted.next = self.mode.val().listen_only || self.mode.val().loopback;
 
-        self.rx_first.d.next = ((self.can_rx.val() || self.mode.val().loopback)
-            && (self.sent.val() || !self.muted.val()))
-        .into();
-        self.rx_second.d.next = self.rx_first.q.val();
+        self.rx.pin.next = (self.can_rx.val() || self.mode.val().loopback) && (self.sent.val() || !self.muted.val());
 
         self.tx_wanted.next = self.sent.val();
         if self.drive.val() {

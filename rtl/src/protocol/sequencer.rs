@@ -47,17 +47,7 @@ pub(super) struct Sequencer {
 impl Logic for Sequencer {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(
-            self,
-            clock,
-            field,
-            index,
-            last,
-            stuffed,
-            sending,
-            transmitter,
-            moved
-        );
+        dff_setup!(self, clock, field, index, last, stuffed, sending, transmitter, moved);
         self.place.next.field = self.field.q.val();
         self.place.next.index = self.index.q.val();
         self.place.next.last = self.last.q.val();
@@ -99,9 +89,7 @@ impl Logic for Sequencer {
                     Field::Rtr => self.following.next = Field::Fdf,
                     Field::Fdf => {
                         self.following.next = Field::Dlc;
-                        if self.format.val().extended
-                            || (self.recessive.val() && self.mode.val().fd)
-                        {
+                        if self.format.val().extended || (self.recessive.val() && self.mode.val().fd) {
                             self.following.next = Field::Reserved;
                         }
                     }
@@ -117,8 +105,7 @@ impl Logic for Sequencer {
                         // The DLC's last bit is still in the sample.
                         self.following.next = Field::Data;
                         if (self.format.val().remote && !self.format.val().fd)
-                            || (self.format.val().dlc.get_bits::<3>(0) == 0
-                                && !self.recessive.val())
+                            || (self.format.val().dlc.get_bits::<3>(0) == 0 && !self.recessive.val())
                         {
                             self.following.next = self.after_data.val();
                         }
@@ -129,9 +116,8 @@ impl Logic for Sequencer {
                     Field::CrcDelimiter => self.following.next = Field::AckSlot,
                     Field::AckSlot => {
                         self.following.next = Field::AckDelimiter;
-                        self.field_ends.next = !self.recessive.val()
-                            || !self.sending.q.val()
-                            || self.mode.val().ack_optional;
+                        self.field_ends.next =
+                            !self.recessive.val() || !self.sending.q.val() || self.mode.val().ack_optional;
                     }
                     Field::AckDelimiter => {
                         self.following.next = Field::Eof;
@@ -168,13 +154,10 @@ impl Logic for Sequencer {
                             self.field_ends.next = false;
                             self.index.d.next = 0.into();
                         }
-                        if self.field.q.val() == Field::ErrorDelimiter
-                            || self.field.q.val() == Field::OverloadDelimiter
+                        if self.field.q.val() == Field::ErrorDelimiter || self.field.q.val() == Field::OverloadDelimiter
                         {
                             self.following.next = Field::Intermission;
-                        } else if self.field.q.val() == Field::BusOff
-                            && !self.stake.val().recovering
-                        {
+                        } else if self.field.q.val() == Field::BusOff && !self.stake.val().recovering {
                             self.index.d.next = 0.into();
                         } else if self.recessive.val() && self.sample.val().after_edge {
                             self.field_ends.next = false;
@@ -198,9 +181,7 @@ impl Logic for Sequencer {
                     self.index.d.next = 0.into();
                 }
                 // A classic frame can have a stuff bit after its last CRC bit.
-                if self.field.q.val() == Field::CrcDelimiter
-                    || self.field.q.val() == Field::StuffCount
-                {
+                if self.field.q.val() == Field::CrcDelimiter || self.field.q.val() == Field::StuffCount {
                     self.stuffed.d.next = false;
                 }
             }

@@ -33,23 +33,14 @@ pub(super) struct StuffTracker {
 impl Logic for StuffTracker {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(
-            self,
-            clock,
-            previous,
-            repeats,
-            run_full,
-            just_stuffed,
-            stuffed
-        );
+        dff_setup!(self, clock, previous, repeats, run_full, just_stuffed, stuffed);
         self.field.next = self.place.val().field;
         self.count.next = self.stuffed.q.val();
         self.stuff.next.previous = self.previous.q.val();
-        self.stuff.next.fixed = self.field.val() == Field::StuffCount
-            || (self.field.val() == Field::Crc && self.format.val().fd);
+        self.stuff.next.fixed =
+            self.field.val() == Field::StuffCount || (self.field.val() == Field::Crc && self.format.val().fd);
         if self.stuff.val().fixed {
-            self.stuff.next.due =
-                self.place.val().index.get_bits::<2>(0) == 0 && !self.just_stuffed.q.val();
+            self.stuff.next.due = self.place.val().index.get_bits::<2>(0) == 0 && !self.just_stuffed.q.val();
         } else {
             self.stuff.next.due = self.run_full.q.val() && self.place.val().stuffed;
         }

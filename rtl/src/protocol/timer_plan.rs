@@ -49,8 +49,7 @@ impl Logic for TimerPlan {
         self.field.next = self.place.val().field;
         self.plan.next.sending = self.place.val().sending;
         self.plan.next.may_park = self.field.val() == Field::Idle && !self.stake.val().awake;
-        self.plan.next.compensating =
-            self.data_phase.val() && self.place.val().sending && self.stake.val().tdc_enable;
+        self.plan.next.compensating = self.data_phase.val() && self.place.val().sending && self.stake.val().tdc_enable;
 
         if self.place.val().sending {
             self.checked.next = !self.plan.val().compensating;
@@ -59,14 +58,11 @@ impl Logic for TimerPlan {
             self.checked.next = self.stuff.val().due;
             self.expected.next = !self.stuff.val().previous;
         }
-        self.stays_fast.next = self.data_phase.val()
-            && self.field.val() != Field::CrcDelimiter
-            && !self.stake.val().late_error_ahead;
-        self.plan.next.fast_if_recessive = (self.stays_fast.val()
-            || self.field.val() == Field::Brs)
-            && (!self.checked.val() || self.expected.val());
-        self.plan.next.fast_if_dominant =
-            self.stays_fast.val() && (!self.checked.val() || !self.expected.val());
+        self.stays_fast.next =
+            self.data_phase.val() && self.field.val() != Field::CrcDelimiter && !self.stake.val().late_error_ahead;
+        self.plan.next.fast_if_recessive =
+            (self.stays_fast.val() || self.field.val() == Field::Brs) && (!self.checked.val() || self.expected.val());
+        self.plan.next.fast_if_dominant = self.stays_fast.val() && (!self.checked.val() || !self.expected.val());
 
         // A recessive FDF leads to the res bit or to an exception; a recessive res, to an exception.
         self.receiving.next = !self.place.val().sending && !self.stuff.val().due;

@@ -8,9 +8,7 @@ use super::header::Header;
 use super::sequencer::Sequencer;
 use super::stuffing::StuffTracker;
 use super::timer_plan::TimerPlan;
-use super::types::{
-    BitTiming, Counters, Format, Gate, Mode, Place, RxBit, Sample, Stake, Stuff, Verdict,
-};
+use super::types::{BitTiming, Counters, Format, Gate, Mode, Place, RxBit, Sample, Stake, Stuff, Verdict};
 use super::unpacker::Unpacker;
 
 /// Samples the bus and says what each bit is and means. It drives nothing, so the protocol engine
@@ -60,19 +58,14 @@ pub(crate) struct FrameTracker {
 
 impl FrameTracker {
     pub(crate) fn new() -> Self {
-        Self {
-            unpacker: Unpacker::new(),
-            ..Self::default()
-        }
+        Self { unpacker: Unpacker::new(), ..Self::default() }
     }
 }
 
 impl Logic for FrameTracker {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(
-            self, clock, bit_timer, stuffing, header, sequencer, unpacker
-        );
+        clock!(self, clock, bit_timer, stuffing, header, sequencer, unpacker);
         self.drive.next = self.bit_timer.drive.val();
         self.synced.next = self.bit_timer.synced.val();
         self.data_phase.next = self.bit_timer.data_phase.val();
@@ -117,6 +110,7 @@ impl Logic for FrameTracker {
         self.checker.format.next = self.format.val();
         self.checker.stake.next = self.stake.val();
         self.checker.bus_off.next = self.counters.val().bus_off;
+        self.checker.late_flag.next = self.gate.val().late_flag;
 
         self.sequencer.halt.next = self.halt.val();
         self.sequencer.mode.next = self.mode.val();

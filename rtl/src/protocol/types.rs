@@ -208,8 +208,10 @@ pub(crate) struct Reply {
 pub(crate) struct Gate {
     /// An error leads to the silence field, not to a flag.
     pub(crate) errors: Bit,
-    /// So does an overload condition, and the node starts no frame.
+    /// So does an overload condition, and the node sends nothing.
     pub(crate) silent: Bit,
+    /// A flag that had to wait goes out after the next sample.
+    pub(crate) late_flag: Bit,
     /// The bit at which the silence field would start.
     pub(crate) resume_at: Bits<3>,
 }
@@ -271,9 +273,7 @@ mod tests {
     use super::*;
 
     fn variants<T: Synth>() -> Vec<String> {
-        let TypeKind::Enum(names) = T::descriptor().kind else {
-            panic!("not an enum")
-        };
+        let TypeKind::Enum(names) = T::descriptor().kind else { panic!("not an enum") };
         let short = |name: &String| name.rsplit("::").next().unwrap().to_owned();
         names.iter().map(short).collect()
     }

@@ -81,8 +81,8 @@ impl Logic for Unpacker {
                 // Only FDF tells whether the bit in RTR's place was an RTR.
                 Field::Fdf => {
                     self.placed.d.next.position = self.rtr_at.val();
-                    self.placed.d.next.value = self.format.val().remote
-                        && !(self.sample.val().level && self.mode.val().fd);
+                    self.placed.d.next.value =
+                        self.format.val().remote && !(self.sample.val().level && self.mode.val().fd);
                     self.placed.d.next.in_id = true;
                     self.placed.d.next.ends_word = true;
                 }

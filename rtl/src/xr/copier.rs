@@ -51,10 +51,7 @@ pub(super) struct Copier {
 
 impl Copier {
     pub(super) fn new() -> Self {
-        Self {
-            words: Row::new(xr_data::REGISTER, 1),
-            ..Self::default()
-        }
+        Self { words: Row::new(xr_data::REGISTER, 1), ..Self::default() }
     }
 }
 
@@ -70,8 +67,7 @@ impl Logic for Copier {
         self.pass.next.post_first = self.post_first.q.val();
         self.at.d.next = self.next_at.val();
 
-        self.post_first.d.next =
-            self.posting.val() && (self.post_first.q.val() || self.latch.val());
+        self.post_first.d.next = self.posting.val() && (self.post_first.q.val() || self.latch.val());
         if self.latch.val() {
             self.latching.d.next = true;
             self.latched_bytes.d.next = 0.into();
@@ -83,8 +79,8 @@ impl Logic for Copier {
         self.words.address.next = self.request.val().address;
         self.staging.write_clock.next = self.clock.val();
         self.staging.write_enable.next = self.slow.val().strobe && self.words.hit.val();
-        self.staging.write_address.next = (bit_cast::<6, 5>(self.words.number.val()) << 2)
-            | bit_cast::<6, 2>(self.slow.val().index.get_bits::<2>(3));
+        self.staging.write_address.next =
+            (bit_cast::<6, 5>(self.words.number.val()) << 2) | bit_cast::<6, 2>(self.slow.val().index.get_bits::<2>(3));
         self.staging.write_data.next = self.slow.val().one_byte;
         self.staging.read_clock.next = self.clock.val();
         self.staging.read_address.next = self.next_at.val();

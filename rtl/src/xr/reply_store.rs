@@ -68,8 +68,7 @@ impl Logic for ReplyStore {
             self.reply_unsent.d.next = false;
         }
         if self.post.val() {
-            self.keep_posted.d.next =
-                self.shared.val() && self.posted_valid.q.val() && !self.sof.val();
+            self.keep_posted.d.next = self.shared.val() && self.posted_valid.q.val() && !self.sof.val();
             self.posted_valid.d.next = true;
         }
         if !self.enabled.val() {

@@ -98,15 +98,10 @@ impl Logic for Responder {
         for i in 0..self.slots.len() {
             if self.place.val().field == Field::Data {
                 self.reply.next.open = self.reply.val().open || self.slots[i].open.val();
-                self.reply.next.dominant =
-                    self.reply.val().dominant || self.slots[i].dominant.val();
-                self.reply.next.exclusive =
-                    self.reply.val().exclusive || self.slots[i].exclusive.val();
+                self.reply.next.dominant = self.reply.val().dominant || self.slots[i].dominant.val();
+                self.reply.next.exclusive = self.reply.val().exclusive || self.slots[i].exclusive.val();
             }
-            self.waiting.next = self
-                .waiting
-                .val()
-                .replace_bit(i, self.slots[i].waiting.val());
+            self.waiting.next = self.waiting.val().replace_bit(i, self.slots[i].waiting.val());
             self.sent.next = self.sent.val() || self.slots[i].sent.val();
             self.any_post.next = self.any_post.val() || self.slots[i].has_post.val();
             self.new_posted.next = self.new_posted.val() | self.slots[i].new_posted.val();
@@ -128,9 +123,8 @@ impl Logic for Responder {
         self.step.next.level = self.sample.val().level;
         self.step.next.next_bit = self.next_bit.q.val();
         self.step.next.last_byte = self.length.last_byte.val();
-        self.step.next.allowed = self.may_reply.val()
-            && self.dlc.val().any()
-            && (self.format.val().fd || !self.format.val().remote);
+        self.step.next.allowed =
+            self.may_reply.val() && self.dlc.val().any() && (self.format.val().fd || !self.format.val().remote);
         if self.events.val().sof {
             self.next_bit.d.next = 0.into();
         } else if self.step.val().valid {
@@ -138,15 +132,12 @@ impl Logic for Responder {
         }
 
         self.target.next = 0.into();
-        if self.request.val().address == self.post_address.val()
-            && self.request.val().lanes.get_bit(0)
-        {
+        if self.request.val().address == self.post_address.val() && self.request.val().lanes.get_bit(0) {
             self.target.next = self.one.val() << self.request.val().data.get_bits::<3>(0);
         }
         self.copier.request.next = self.request.val();
         self.copier.slow.next = self.slow.val();
-        self.copier.posting.next =
-            self.slow.val().busy && self.request.val().address == self.post_address.val();
+        self.copier.posting.next = self.slow.val().busy && self.request.val().address == self.post_address.val();
         self.copier.latch.next = self.events.val().sof && self.any_post.val();
         self.copier.read_at.next = self.next_bit.q.val().get_bits::<6>(3);
         self.copier.new_posted.next = self.new_posted.val();

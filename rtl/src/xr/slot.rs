@@ -76,8 +76,7 @@ impl Logic for Slot {
         clock!(self, clock, layout, store, window);
         self.word.next = self.layout.value.val();
         self.kind.next = self.word.val().get_bits::<2>(self.kind_at.val().index());
-        self.retire.next =
-            self.events.val().completed && self.window.completed.val() && self.enabled.val();
+        self.retire.next = self.events.val().completed && self.window.completed.val() && self.enabled.val();
 
         self.has_post.next = self.store.has_post.val();
         self.waiting.next = self.store.has_post.val() || self.store.unsent.val();

@@ -65,18 +65,14 @@ impl Logic for Window {
                     && self.last_bit.val().get_bits::<6>(3) <= self.step.val().last_byte;
             }
             self.chosen.d.next = self.taking_part.val();
-            self.level.d.next = self
-                .reply_byte
-                .val()
-                .get_bit((!self.step.val().next_bit.get_bits::<3>(0)).index());
+            self.level.d.next = self.reply_byte.val().get_bit((!self.step.val().next_bit.get_bits::<3>(0)).index());
             if self.step.val().next_bit == self.last_bit.val() {
                 self.ending.d.next = true;
             }
 
             if !self.opened.q.val() {
-                self.opened.d.next = self.taking_part.val()
-                    && !self.ending.q.val()
-                    && self.step.val().next_bit == self.first_bit.val();
+                self.opened.d.next =
+                    self.taking_part.val() && !self.ending.q.val() && self.step.val().next_bit == self.first_bit.val();
             } else if self.arbitrating.val() && self.level.q.val() && !self.step.val().level {
                 self.opened.d.next = false;
             } else if self.ending.q.val() {

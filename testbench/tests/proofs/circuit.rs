@@ -34,6 +34,7 @@ const IDLE_IN_TRACES: &[(&str, &[&str])] = &[
         &[
             "mrmc_0_gate_errors",
             "mrmc_0_gate_silent",
+            "mrmc_0_gate_late_flag",
             "mrmc_0_gate_resume_at",
         ],
     ),

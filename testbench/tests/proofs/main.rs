@@ -143,6 +143,11 @@ const EFTP: Proof = Proof {
             Stuck("mrmc_0.eftp.criticality_high", 0),
             "high_reception_is_never_blocked",
         ),
+        (Stuck("mrmc_0.silence.vital", 0), "owed_flag_is_sent"),
+        (
+            Stuck("engine.bit_driver.withhold_ack", 0),
+            "silent_node_is_recessive",
+        ),
     ],
 };
 

@@ -18,7 +18,7 @@ const CLOCKS_PER_LOOK: u32 = 4;
 pub enum Cause {
     /// The node read another identifier with a right RID-CRC, and so suppressed its flag.
     Identifier,
-    /// It suppressed its flag because the silence interval of an earlier frame was still running.
+    /// It suppressed its flag because the silence interval of an earlier frame ran to the end of this one.
     SilenceInterval,
     /// It missed the SOF, since it was still waiting for the end of an earlier frame that it had dropped.
     StillSilent,
@@ -188,7 +188,9 @@ fn each_way_to_lose_a_high_reception_is_told_from_the_others() {
         format!("{{ field = '{field}', bit = {bit}, burst = {burst}, message = 'major' }}")
     };
     let minor = |keys| format!("{{ {keys}, message = 'minor' }}");
-    let stuck = minor("field = 'data', rx = 'recessive', burst = 83");
+    // With a bit-rate switch the interval lasts far longer than the frame.
+    let payload = "55".repeat(16);
+    let stuck = minor("field = 'data', rx = 'recessive', burst = 160");
     for (cause, faults, attempts) in [
         (
             Cause::Identifier,
@@ -215,9 +217,9 @@ fn each_way_to_lose_a_high_reception_is_told_from_the_others() {
         (Cause::NeverSent, vec![flip("data", 1, 1)], ", attempts = 2"),
     ] {
         let text = format!(
-            "version = 1\nduration = '10ms'\nbus.bitrate = '500k'\n\
+            "version = 1\nduration = '10ms'\nbus = {{ bitrate = '500k', data_bitrate = '2M' }}\n\
             [[node]]\nname = 'sender'\nmessage = [\
-                {{ name = 'minor', frame = '001#5555555555555555', rid = true, at = '0s' }},\
+                {{ name = 'minor', frame = '001##1{payload}', rid = true, at = '0s' }},\
                 {{ name = 'major', frame = '02B#5555', rid = true, at = '0s', criticality.victim = 'high'{attempts} }}]\n\
             [[node]]\nname = 'victim'\nmodes = ['mrmc']\nfault = [{}]\n\
             [[node]]\nname = 'witness'\n",

@@ -27,7 +27,7 @@ pub enum Experiment {
     TwoFlips,
     /// It sticks recessive for 11 to 30 bits of a non-critical frame, and reads the rest as a new frame.
     StuckLine,
-    /// It sticks until a non-critical frame is acknowledged, and one header bit of a high frame behind it is inverted.
+    /// It sticks until a non-critical frame is acknowledged, and one bit of a high frame behind it is inverted.
     FlipInInterval,
     /// The same behind an FD frame of 64 bytes, whose interval is the longest.
     FlipInLongInterval,
@@ -42,7 +42,7 @@ impl Experiment {
             Self::OneFlip => "one flip before the DLC",
             Self::TwoFlips => "two flips before the DLC",
             Self::StuckLine => "a stuck line that recovers",
-            Self::FlipInInterval => "a stuck line, then a header flip",
+            Self::FlipInInterval => "a stuck line, then a flip",
             Self::FlipInLongInterval => "the same behind 64 bytes",
             Self::FlipInSilence => "a drop, then a flip in its trailer",
         }
@@ -233,7 +233,7 @@ impl Draw {
             Experiment::FlipInSilence => (flip(data + 8), delimiter..next),
             _ => (
                 (Force::Recessive, data..delimiter),
-                next..next + major.index_of(Field::Dlc),
+                next..next + major.index_of(Field::Eof),
             ),
         };
         let lost = |second| !rig.send(&frames, &[first.clone(), flip(second)]).delivered;

@@ -1,5 +1,7 @@
 //! What MRMC+ promises, for a fault at each bit in turn. The victim's own injector makes the faults.
 
+mod stuck_line;
+
 use canforge_engine::Preset;
 use canforge_sim::{Bench, Node, NodeId};
 use canforge_stack::fault::{Action, Fault, Place, Trigger};
@@ -147,35 +149,6 @@ fn each_criticality_keeps_its_promise(frame: Frame) {
     });
 }
 
-/// The victim's own frame would win the bus at once.
-fn stuck_line_spares_the_frame(
-    frame: Frame,
-    every_nth_place: usize,
-    lengths: impl Iterator<Item = u32> + Clone,
-) {
-    let own = Frame::classic(base(0), &[]).unwrap();
-    let mut bus = Bus::new(&[]);
-    for place in bus.places(frame).into_iter().step_by(every_nth_place) {
-        for bits in lengths.clone() {
-            bus.arm(place, Action::Recessive, bits, 1);
-            bus.bench.send(bus.sender, frame);
-            bus.bench.run_until_field(bus.victim, Field::BaseId);
-            bus.bench.send(bus.victim, own);
-            let outcome = bus.finish();
-            let found = (
-                outcome.attempts,
-                outcome.witness.first(),
-                outcome.witness.last(),
-            );
-            assert_eq!(
-                found,
-                (1, Some(&frame), Some(&own)),
-                "{bits} bits from {place} of {frame}"
-            );
-        }
-    }
-}
-
 #[test]
 fn each_criticality_keeps_its_promise_at_every_bit() {
     each_criticality_keeps_its_promise(frames()[0]);
@@ -185,21 +158,6 @@ fn each_criticality_keeps_its_promise_at_every_bit() {
 #[ignore = "takes several seconds"]
 fn each_criticality_keeps_its_promise_at_every_bit_of_every_format() {
     (frames().into_iter().skip(1)).for_each(each_criticality_keeps_its_promise);
-}
-
-#[test]
-fn a_stuck_line_with_a_frame_waiting_spares_a_non_critical_frame() {
-    stuck_line_spares_the_frame(frames()[1], 25, [11, 12, 47, 200].into_iter());
-}
-
-#[test]
-#[ignore = "takes several seconds"]
-fn a_stuck_line_of_any_length_and_from_any_bit_spares_a_non_critical_frame() {
-    let classic = Frame::classic(base(0x2B), frames()[1].data()).unwrap();
-    stuck_line_spares_the_frame(classic, 70, 11..=200);
-    for frame in [classic, frames()[3]] {
-        stuck_line_spares_the_frame(frame, 1, [11, 200].into_iter());
-    }
 }
 
 #[test]

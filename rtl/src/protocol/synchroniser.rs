@@ -1,0 +1,26 @@
+//! The way in for a pin that is not synchronous.
+
+use rust_hdl::prelude::*;
+
+use super::level::Level;
+
+/// Two flip-flops in a row. `level` is `pin` two clocks late, and high from power-up.
+#[derive(LogicBlock, Default)]
+pub(crate) struct Synchroniser {
+    pub(crate) clock: Signal<In, Clock>,
+    pub(crate) pin: Signal<In, Bit>,
+    pub(crate) level: Signal<Out, Bit>,
+
+    first: DFF<Level>,
+    second: DFF<Level>,
+}
+
+impl Logic for Synchroniser {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, first, second);
+        self.first.d.next = self.pin.val().into();
+        self.second.d.next = self.first.q.val();
+        self.level.next = self.second.q.val().into();
+    }
+}
