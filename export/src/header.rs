@@ -3,8 +3,8 @@
 use std::fmt::{self, Formatter};
 
 use canforge_driver::registers::Register;
+use canforge_driver::sizes::Sizes;
 
-use crate::contents::Sizes;
 use crate::{Export, map};
 
 pub(crate) fn text(export: &Export) -> String {

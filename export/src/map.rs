@@ -3,9 +3,8 @@
 use canforge_driver::registers::{
     self, Access, BitField, Register, features, last_error, status, tx_data, xr_data,
 };
+use canforge_driver::sizes::Sizes;
 use canforge_driver::{ErrorKind, ErrorState, Field, Frame};
-
-use crate::contents::Sizes;
 
 /// How many of `register` a core has, from the first on.
 pub(crate) fn count(register: &Register, sizes: Sizes) -> usize {
@@ -45,13 +44,7 @@ pub(crate) fn present(sizes: Sizes) -> impl Iterator<Item = &'static Register> {
 /// What `register` reads after reset.
 pub(crate) fn reset_word(register: &Register, sizes: Sizes) -> u32 {
     if register.address == features::ADDRESS {
-        return features::TX_BUFFERS.put(sizes.tx_buffers as u32)
-            | features::FILTERS.put(sizes.filters as u32)
-            | features::FIFO_LOG2.put(sizes.fifo_words.checked_ilog2().unwrap_or(0))
-            | features::FD.flag(sizes.fd)
-            | features::XR_SLOTS.put(sizes.xr_slots as u32)
-            | features::MRMC_ENTRIES.put(sizes.mrmc_entries as u32)
-            | features::FAULTS.put(sizes.faults as u32);
+        return sizes.features_word();
     }
     let fields = register.fields.iter();
     fields.fold(0, |word, field| word | field.put(field.reset))

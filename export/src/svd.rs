@@ -2,8 +2,8 @@
 
 use canforge_driver::MemoryMapped;
 use canforge_driver::registers::{Access, BitField, Register, rx_data};
+use canforge_driver::sizes::Sizes;
 
-use crate::contents::Sizes;
 use crate::{Export, map};
 
 pub(crate) fn text(export: &Export) -> String {

@@ -69,7 +69,7 @@ impl Controller {
     pub(crate) fn new(config: Config) -> Self {
         Self {
             access: AccessControl::new(config),
-            identity: Identity::new(config),
+            identity: Identity::new(config.into()),
             setup: SetupRegisters::new(config),
             status: StatusRegisters::new(),
             interrupts: Interrupts::new(config),

@@ -1,7 +1,7 @@
 //! The registers that say what this core is.
 
-use canforge_driver::Config;
 use canforge_driver::registers::{features, identity};
+use canforge_driver::sizes::Sizes;
 use rust_hdl::prelude::*;
 
 use super::bus::{Address, word_address};
@@ -20,27 +20,11 @@ pub(crate) struct Identity {
 }
 
 impl Identity {
-    pub(crate) fn new(config: Config) -> Self {
-        Self::with_features(
-            features::TX_BUFFERS.put(config.tx_buffers() as u32)
-                | features::FILTERS.put(config.filters() as u32)
-                | features::FIFO_LOG2.put(config.fifo_words().ilog2())
-                | features::FD.flag(config.fd())
-                | features::XR_SLOTS.put(config.xr_slots() as u32)
-                | features::MRMC_ENTRIES.put(config.mrmc_entries() as u32)
-                | features::FAULTS.put(config.faults() as u32),
-        )
-    }
-
-    pub(crate) fn for_injector(faults: usize) -> Self {
-        Self::with_features(features::FD.mask() | features::FAULTS.put(faults as u32))
-    }
-
-    fn with_features(features: u32) -> Self {
+    pub(crate) fn new(sizes: Sizes) -> Self {
         let constants = identity::REGISTER.fields.iter();
         Self {
             identity: Param::of(constants.fold(0, |word, field| word | field.put(field.reset))),
-            features: Param::of(features),
+            features: Param::of(sizes.features_word()),
             identity_address: word_address(identity::ADDRESS),
             features_address: word_address(features::ADDRESS),
             ..Self::default()

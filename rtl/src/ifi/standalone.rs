@@ -1,5 +1,6 @@
 //! The injector on its own, for anyone's controller.
 
+use canforge_driver::sizes::Sizes;
 use canforge_driver::{Config, ConfigError};
 use rust_hdl::prelude::*;
 
@@ -58,7 +59,7 @@ impl WishboneInjector {
     pub fn new(faults: usize) -> Result<Self, ConfigError> {
         Ok(Self {
             access: AccessControl::new(Config::FD.with_faults(faults)?),
-            identity: Identity::for_injector(faults),
+            identity: Identity::new(Sizes::of_injector(faults)),
             setup: SetupRegisters::for_injector(),
             injector: Injector::new(faults),
             ..Self::default()

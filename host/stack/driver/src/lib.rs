@@ -37,6 +37,8 @@ pub mod mrmc;
 mod protocol;
 pub mod registers;
 mod si;
+#[doc(hidden)]
+pub mod sizes;
 mod timing;
 pub mod xr;
 
