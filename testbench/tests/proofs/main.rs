@@ -145,7 +145,7 @@ const EFTP: Proof = Proof {
         ),
         (Stuck("mrmc_0.silence.vital", 0), "owed_flag_is_sent"),
         (
-            Stuck("engine.bit_driver.withhold_ack", 0),
+            Stuck("engine.tracker.sequencer.gate_errors", 0),
             "silent_node_is_recessive",
         ),
     ],
