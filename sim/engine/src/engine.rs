@@ -18,6 +18,15 @@ pub trait Engine {
         false
     }
 
+    /// How many of the next clocks are sure to leave the outputs and the observation as they are,
+    /// with the last inputs and whatever the timestamp. 0 is always safe.
+    fn steady_clocks(&mut self) -> u32 {
+        0
+    }
+
+    /// Gives so many of the [`steady_clocks`](Self::steady_clocks) at once. More may panic.
+    fn skip(&mut self, _clocks: u32) {}
+
     /// A copy that goes on from this clock by itself, on any thread.
     ///
     /// The `rtl` and `model` engines and a [`Mutant`](crate::Mutant) give one. The others cannot.

@@ -49,14 +49,22 @@ macro_rules! impl_engine {
                     self.sampled().into(),
                     self.tec().into(),
                     self.rec().into(),
-self.replying().into(),
-self.silent().into(),
-self.injecting().into(),
+                    self.replying().into(),
+                    self.silent().into(),
+                    self.injecting().into(),
                 ])
             }
 
             fn at_rest(&self) -> bool {
                 <$core>::at_rest(self)
+            }
+
+            fn steady_clocks(&mut self) -> u32 {
+                <$core>::steady_clocks(self)
+            }
+
+            fn skip(&mut self, clocks: u32) {
+                <$core>::skip(self, clocks);
             }
 
             fn snapshot(&self) -> Option<Snapshot> {

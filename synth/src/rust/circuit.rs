@@ -232,6 +232,10 @@ impl<'a> Circuit<'a> {
         state.filter(|&id| self.is_live(id)).collect()
     }
 
+    pub(super) fn has_memory(&self, block: BlockId) -> bool {
+        !self.memories_of(block).is_empty()
+    }
+
     fn memories_of(&self, block: BlockId) -> Vec<(usize, &'a Memory)> {
         let state = self.state_of(block);
         let memories = self.netlist.memories.iter().enumerate();

@@ -3,6 +3,7 @@
 //! `circuit` flattens the netlist into a `graph`, `tasks` splits the work of a clock into parts
 //! that can sleep, `plan` groups each part's steps under shared tests, and `layout` packs the state.
 //! `emit`, `functions` and `trace` write the code that fills the gaps in `simulator.rs.in`.
+//! `solo` and `solo.rs.in` add the means to skip the clocks for which one block runs alone.
 
 mod circuit;
 mod emit;
@@ -10,6 +11,7 @@ mod functions;
 mod graph;
 mod layout;
 mod plan;
+mod solo;
 mod tasks;
 mod trace;
 
@@ -23,9 +25,14 @@ use crate::Error;
 use crate::netlist::{Netlist, Role, SignalId, mask};
 use crate::text::{flatten, is_identifier};
 
-const TEMPLATE: &str = include_str!("simulator.rs.in");
+const TEMPLATE: &str = concat!(
+    include_str!("simulator.rs.in"),
+    "\n",
+    include_str!("solo.rs.in")
+);
 
-const OWN_METHODS: &str = "new clock at_rest trace clone default no_task_ SIGNALS";
+const OWN_METHODS: &str = "new clock at_rest steady_clocks skip trace clone default SIGNALS \
+    no_task_ soloist_ with_solo_ rehearse_ TASKS_";
 const UNESCAPABLE: &str = "crate self Self super";
 const KEYWORDS: &str = "abstract as async await become box break const continue do dyn else enum \
     extern false final fn for gen if impl in let loop macro match mod move mut override priv pub \
@@ -39,10 +46,10 @@ impl Netlist {
     /// The source of a simulator named `type_name`, for a build script to write and a crate to
     /// `include!`.
     ///
-    /// The type has `new`, `clock`, `at_rest`, `SIGNALS` and `trace`, a `set_<input>` for each
-    /// input but the clock, and a getter for each output. Each probe `(method, path)` adds a
-    /// getter for a signal inside the design. One bit is a `bool`, up to 32 are a `u32`, and more
-    /// are a `u64`.
+    /// The type has `new`, `clock`, `at_rest`, `steady_clocks`, `skip`, `SIGNALS` and `trace`, a
+    /// `set_<input>` for each input but the clock, and a getter for each output. Each probe
+    /// `(method, path)` adds a getter for a signal inside the design. One bit is a `bool`, up to
+    /// 32 are a `u32`, and more are a `u64`.
     ///
     /// # Errors
     ///
@@ -68,14 +75,22 @@ impl Netlist {
             .replace("@type", type_name)
             .replace("@words", &layout.initial.len().to_string())
             .replace("@shown", &layout.register_words.to_string())
+            .replace("@key_words", &solo::KEY_WORDS.to_string())
+            .replace("@owned_words", &solo::OWNED_WORDS.to_string())
             .replace("@all_tasks", &format!("{all_tasks:#x}"))
             .replace("@moved", &format!("{:#x}_u128", tasks::MOVED))
             .replace("@stale", &format!("{:#x}_u128", tasks::STALE));
 
+        let getters = self.getters(probes)?;
+        let visible = circuit
+            .graph
+            .leaves(getters.iter().map(|&(_, signal)| circuit.nodes[signal]));
+        let soloists = solo::table(&cut, &layout, &tasks, &visible, type_name);
         let generator = Generator { circuit, layout };
         let mut gaps = generator.state();
         gaps.extend([
-            ("@accessors", generator.accessors(probes)?),
+            ("@accessors", generator.accessors(getters)?),
+            ("@soloists", soloists),
             ("@task_table", table),
             ("@tasks", functions),
             (
@@ -84,6 +99,18 @@ impl Netlist {
             ),
         ]);
         Ok(fill(&template, &gaps))
+    }
+
+    /// The name and the signal of each getter.
+    fn getters(&self, probes: &[(&str, &str)]) -> Result<Vec<(String, SignalId)>, Error> {
+        let directory = self.directory();
+        let outputs = self
+            .ports(Role::Output)
+            .map(|output| Ok((flatten(&self.path(output)), output)));
+        let probes = probes
+            .iter()
+            .map(|&(name, path)| Ok((name.to_owned(), directory.find(path)?)));
+        outputs.chain(probes).collect()
     }
 }
 
@@ -135,7 +162,7 @@ impl Generator<'_> {
         ]
     }
 
-    fn accessors(&self, probes: &[(&str, &str)]) -> Result<String, Error> {
+    fn accessors(&self, getters: Vec<(String, SignalId)>) -> Result<String, Error> {
         let netlist = self.circuit.netlist;
         let mut taken = BTreeSet::new();
         let mut method = |name: String| {
@@ -163,12 +190,8 @@ impl Generator<'_> {
                 input,
             ));
         }
-        for output in netlist.ports(Role::Output) {
-            methods.push(self.getter(&method(flatten(&netlist.path(output)))?, output));
-        }
-        let directory = netlist.directory();
-        for &(name, path) in probes {
-            methods.push(self.getter(&method(name.to_owned())?, directory.find(path)?));
+        for (name, signal) in getters {
+            methods.push(self.getter(&method(name)?, signal));
         }
         Ok(methods.join("\n"))
     }

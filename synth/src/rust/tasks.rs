@@ -17,7 +17,7 @@ pub(super) const STALE: u128 = 1 << 126;
 
 /// The bits for each kind of task. In a design with more tasks, neighbours share a bit.
 const WIRE_BITS: std::ops::Range<usize> = 0..64;
-const REGISTER_BITS: std::ops::Range<usize> = 64..126;
+pub(super) const REGISTER_BITS: std::ops::Range<usize> = 64..126;
 
 pub(super) struct Task {
     pub(super) block: BlockId,
@@ -69,16 +69,38 @@ fn roots(steps: &[Step], watched: &mut Vec<NodeId>, stored: &mut Vec<NodeId>) {
 
 /// The register tasks, then the wire tasks in the order in which they run.
 pub(super) fn split(circuit: &mut Circuit) -> Vec<Task> {
-    let mut tasks = numbered(register_tasks(circuit), REGISTER_BITS);
+    let registers = register_tasks(circuit);
+    let mut tasks = numbered(circuit, registers, REGISTER_BITS);
     let wanted = tasks.iter().flat_map(|task| &task.reads).copied().collect();
-    tasks.extend(numbered(wire_tasks(circuit, wanted), WIRE_BITS));
+    let wires = wire_tasks(circuit, wanted);
+    tasks.extend(numbered(circuit, wires, WIRE_BITS));
     tasks
 }
 
-fn numbered(mut tasks: Vec<Task>, bits: std::ops::Range<usize>) -> Vec<Task> {
-    let count = tasks.len().max(bits.len());
-    for (number, task) in tasks.iter_mut().enumerate() {
-        task.bit = bits.start + number * bits.len() / count;
+/// Gives each task a bit. The neighbours that share one are those that watch least of their own
+/// block's state, since the others may wake themselves at every clock.
+fn numbered(circuit: &Circuit, mut tasks: Vec<Task>, bits: std::ops::Range<usize>) -> Vec<Task> {
+    let restlessness = |task: &Task| {
+        let state = circuit.state_of(task.block);
+        1 + state
+            .iter()
+            .filter(|signal| task.watches.contains(signal))
+            .count()
+    };
+    // Runs of tasks, each as its length and its restlessness.
+    let mut runs = Vec::from_iter(tasks.iter().map(|task| (1, restlessness(task))));
+    while runs.len() > bits.len() {
+        let calmest = (1..runs.len()).min_by_key(|&run| runs[run - 1].1 + runs[run].1);
+        let second = calmest.expect("there are many runs");
+        let (length, restlessness) = runs.remove(second);
+        runs[second - 1].0 += length;
+        runs[second - 1].1 += restlessness;
+    }
+    let numbers = bits
+        .zip(runs)
+        .flat_map(|(bit, (length, _))| std::iter::repeat_n(bit, length));
+    for (task, bit) in tasks.iter_mut().zip(numbers) {
+        task.bit = bit;
     }
     tasks
 }

@@ -112,3 +112,58 @@ fn a_design_rests_after_a_clock_that_changes_nothing_whatever_the_time() {
     let printed = replay::run_rust(&netlist.rust("Dut", &[]).unwrap(), main, "");
     assert_eq!(printed, "***___**____ 6");
 }
+
+/// Counts clocks where nothing else can see it, and turns `beat` over at each `period`.
+#[derive(LogicBlock, Default)]
+struct Metronome {
+    clock: Signal<In, Clock>,
+    period: Signal<In, Bits<8>>,
+    beat: Signal<Out, Bit>,
+    count: DFF<Bits<8>>,
+    side: DFF<Bit>,
+}
+
+impl Logic for Metronome {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, count, side);
+        self.beat.next = self.side.q.val();
+        self.count.d.next = self.count.q.val() + 1;
+        if self.count.q.val() == self.period.val() {
+            self.count.d.next = 0.into();
+            self.side.d.next = !self.side.q.val();
+        }
+    }
+}
+
+#[test]
+fn the_clocks_of_a_lone_counter_can_be_skipped_unless_a_getter_shows_it() {
+    let netlist = Netlist::from_block("dut", &Metronome::default()).unwrap();
+    let main = r#"let state = |dut: &Dut| {
+            let mut values = vec![0; Dut::SIGNALS.len()];
+            dut.trace(&mut values);
+            values
+        };
+        for period in [9, 30, 9, 200] {
+            let mut start = Dut::new();
+            start.set_period(period);
+            start.clock();
+            let (steady, mut stepped) = (start.steady_clocks(), start.clone());
+            for clocks in 0..=steady {
+                let mut skipped = start.clone();
+                skipped.skip(clocks);
+                assert_eq!((state(&skipped), skipped.beat()), (state(&stepped), false));
+                stepped.clock();
+                skipped.clock();
+                assert_eq!(state(&skipped), state(&stepped));
+            }
+            print!("{steady} ");
+        }"#;
+    for (probes, steady) in [
+        (&[][..], "8 29 8 128 "),
+        (&[("count", "count")], "0 0 0 0 "),
+    ] {
+        let printed = replay::run_rust(&netlist.rust("Dut", probes).unwrap(), main, "");
+        assert_eq!(printed, steady);
+    }
+}
