@@ -31,8 +31,9 @@ impl Aims {
         }
     }
 
+    #[inline]
     pub(super) fn is_empty(&self) -> bool {
-        self.waiting.is_empty() && self.acting == [None; 2]
+        self.waiting.is_empty() && matches!(self.acting, [None, None])
     }
 
     pub(super) fn left(&self) -> impl Iterator<Item = (Place, u64)> {

@@ -26,7 +26,7 @@ pub use probe::Sample;
 pub(crate) use probe::may_be_sof;
 pub use record::BusFrame;
 use record::{Recorder, Shared};
-use schedule::{Schedule, Turn};
+use schedule::Schedule;
 use station::{Pause, Station};
 pub use watch::Sight;
 use watch::Sights;
@@ -93,7 +93,7 @@ impl Simulation<'_> {
             return Err(Error::TooManyNodes);
         }
         let mut station = Station::new(id, node, host);
-        station.may_rest = self.skip_idle;
+        station.may_skip = self.skip_idle;
         self.longest_rx_delay = self.longest_rx_delay.max(station.settings.rx_delay);
         if !self.recorder.watchers.0.is_empty() {
             self.recorder.watchers.tell(self.now, &station.introduce());
@@ -103,11 +103,12 @@ impl Simulation<'_> {
         Ok(id)
     }
 
-    /// Whether to skip the clocks of a core at rest, as is the default. It changes nothing but the speed.
+    /// Whether to skip the clocks at which a core is at rest or only counts, as is the default. It changes nothing but
+    /// the speed.
     pub fn skip_idle(&mut self, skip: bool) {
         self.skip_idle = skip;
         for station in &mut self.stations {
-            station.may_rest = skip;
+            station.may_skip = skip;
         }
         self.stir();
     }
@@ -175,26 +176,23 @@ impl Simulation<'_> {
         let mut fault = None;
         let mut turns = 0;
         self.wake_if_stirred(&mut schedule, self.now);
-        while let Some((time, turn)) = schedule.pop(end) {
-            match turn {
-                Turn::Wake { node } => self.wake_node(&mut schedule, node, time),
-                Turn::Run { node, clocks } => {
-                    let station = &mut self.stations[node];
-                    match station.run(clocks, end, &mut self.shared) {
-                        Pause::Turn => schedule.resume(node, station.oscillator.next()),
-                        Pause::Rest(alarm) => schedule.sleep(node, alarm),
-                        // Nodes that lag behind run on, since one of them may fail earlier still.
-                        Pause::Fault(at, error) => (end, fault) = (at + Time::TICK, Some(error)),
-                    }
-                    self.wake_if_stirred(&mut schedule, time);
-                }
+        while let Some(turn) = schedule.pop(end) {
+            let station = &mut self.stations[turn.node];
+            station.wake(turn.start);
+            match station.run(turn.end, &mut self.shared) {
+                Pause::Turn => schedule.resume(turn.node, station.oscillator.next()),
+                Pause::Sleep(alarm) => schedule.sleep(turn.node, alarm),
+                // Nodes that lag behind run on, since one of them may fail earlier still.
+                Pause::Fault(at, error) => (end, fault) = (at + Time::TICK, Some(error)),
             }
+            let reached = end.min(turn.start + schedule.reach());
+            self.wake_if_stirred(&mut schedule, reached);
             turns += 1;
             if turns % TURNS_PER_DRAIN == 0 {
-                self.drain(time)?;
+                self.drain(turn.start)?;
                 if turns == most {
                     // No node has run past this, so all of them stop at the same time.
-                    end = end.min(time + schedule.longest_turn());
+                    end = end.min(turn.start + schedule.longest_turn());
                 }
             }
         }
@@ -244,9 +242,7 @@ impl Simulation<'_> {
         self.stations[node.0].begin(access);
         self.stir();
         for _ in 0..PATIENCE {
-            let oscillator = &mut self.stations[node.0].oscillator;
-            oscillator.skip_to(self.now);
-            let edge = oscillator.next();
+            let edge = self.stations[node.0].wake(self.now);
             self.run_until(edge + Time::TICK)?;
             if let Some(word) = self.stations[node.0].answer.take() {
                 return Ok(Some(word));
@@ -265,10 +261,10 @@ impl Simulation<'_> {
         let to_bus = settings().map(|node| node.tx_delay).min();
         let from_bus = settings().map(|node| node.rx_delay).min();
         let reach = to_bus.unwrap_or_default() + from_bus.unwrap_or_default();
-        let periods = self.stations.iter().map(|s| s.oscillator.period());
-        let mut schedule = Schedule::new(periods, reach);
-        for node in 0..self.stations.len() {
-            self.wake_node(&mut schedule, node, self.now);
+        let periods = Vec::from_iter(self.stations.iter().map(|s| s.oscillator.period()));
+        let mut schedule = Schedule::new(&periods, reach);
+        for (node, station) in self.stations.iter_mut().enumerate() {
+            schedule.resume(node, station.wake(self.now));
         }
         schedule
     }
@@ -278,19 +274,15 @@ impl Simulation<'_> {
         self.shared.wire.stirred = true;
     }
 
+    /// Nothing of what stirred the wire reaches a node before `time`.
     #[inline]
     fn wake_if_stirred(&mut self, schedule: &mut Schedule, time: Time) {
-        if std::mem::take(&mut self.shared.wire.stirred) {
-            while let Some(node) = schedule.pop_sleeper() {
-                self.wake_node(schedule, node, time);
+        if self.shared.wire.stirred {
+            self.shared.wire.stirred = false;
+            while let Some((alarm, node)) = schedule.pop_sleeper() {
+                schedule.resume(node, self.stations[node].wake(time.min(alarm)));
             }
         }
-    }
-
-    fn wake_node(&mut self, schedule: &mut Schedule, node: usize, time: Time) {
-        let oscillator = &mut self.stations[node].oscillator;
-        oscillator.skip_to(time);
-        schedule.resume(node, oscillator.next());
     }
 
     fn drain(&mut self, time: Time) -> Result<(), Error> {

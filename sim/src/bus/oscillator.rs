@@ -17,7 +17,6 @@ pub(crate) struct Oscillator {
     remainder: u64,
     /// The true frequency in nanohertz.
     rate: u64,
-    phase: Time,
 }
 
 impl Oscillator {
@@ -30,7 +29,6 @@ impl Oscillator {
             whole: Time::from_picos((SCALE / u128::from(rate)) as u64),
             remainder: (SCALE % u128::from(rate)) as u64,
             rate,
-            phase,
         }
     }
 
@@ -49,6 +47,11 @@ impl Oscillator {
         self.whole + Time::from_picos(u64::from(self.remainder != 0))
     }
 
+    /// A time before which no more than so many `edges` come, and hardly ever fewer.
+    pub(crate) fn after(&self, edges: u32) -> Time {
+        self.next + self.whole * edges.into()
+    }
+
     #[inline]
     pub(crate) fn advance(&mut self) {
         self.carry += self.remainder;
@@ -60,15 +63,17 @@ impl Oscillator {
 
     /// Moves on to the first edge at or after `time`.
     pub(crate) fn skip_to(&mut self, time: Time) {
-        if time <= self.next {
-            return;
+        // The longest period never overshoots, and falls short only over many edges.
+        while self.next < time {
+            let edges = (time - self.next)
+                .as_picos()
+                .div_ceil(self.period().as_picos());
+            let carry = u128::from(self.carry) + u128::from(edges) * u128::from(self.remainder);
+            let over = carry / u128::from(self.rate);
+            self.carry = (carry - over * u128::from(self.rate)) as u64;
+            self.next += self.whole * edges + Time::from_picos(over as u64);
+            self.index += edges;
         }
-        let rate = u128::from(self.rate);
-        let index = (u128::from((time - self.phase).as_picos()) * rate).div_ceil(SCALE);
-        let picos = u64::try_from(index * SCALE / rate).unwrap_or(u64::MAX);
-        self.index = index as u64;
-        self.carry = (index * SCALE % rate) as u64;
-        self.next = self.phase + Time::from_picos(picos);
     }
 }
 

@@ -23,9 +23,9 @@ impl<'a> Simulation<'a> {
     /// Add nodes and disturbances first: they decide the variables and the timescale.
     pub fn record_waveform(&mut self, out: impl Write + 'a, signals: Signals) -> Result<(), Error> {
         self.end_waveform()?;
+        self.stir();
         let waveform = self.start_waveform(Box::new(out), signals);
         self.recorder.waveform = Some(waveform.map_err(Error::Waveform)?);
-        self.stir();
         Ok(())
     }
 
@@ -132,6 +132,7 @@ impl<'a> Simulation<'a> {
             self.shared.changes.post(self.now, Changes::BUS, 0);
         }
         for station in self.stations.iter_mut().filter(|_| signals != Signals::Bus) {
+            station.wake(self.now);
             let (name, pins) = (&station.settings.name, station.pins());
             let trace = NodeTrace::declare(&mut waveform, name, &*station.engine, pins, signals)?;
             station.trace = Some(trace);

@@ -1,7 +1,7 @@
 //! Watches a core from the outside, as rarely as it can.
 //!
-//! It looks about twice a bit and at each falling edge, and at every clock only while the node transmits or someone
-//! wants its waveform or its bits. Nothing that it reports depends on the phase of the occasional looks.
+//! It looks about twice a bit and at each falling edge, and at every clock that is run only while the node transmits or
+//! someone wants its waveform or its bits. Nothing that it reports depends on the phase of the occasional looks.
 
 use canforge_engine::{Access, Observation};
 use canforge_stack::Field;
@@ -11,7 +11,6 @@ use super::aims::Aims;
 use super::attempt::{Attempt, End};
 use super::record::Sent;
 use crate::host::Link;
-use crate::waveform::Pins;
 use crate::{Place, Time};
 
 /// One bit at a node's sample point. Levels are `true` for recessive.
@@ -48,8 +47,6 @@ pub(super) struct Probe {
     sof: Time,
     pub(super) aims: Aims,
     pub(super) samples: Option<Vec<Sample>>,
-    /// `can_rx` at the last three clocks, the latest in bit 0.
-    levels: u8,
     bit_start: Time,
 }
 
@@ -61,13 +58,13 @@ impl Probe {
             sof: Time::ZERO,
             aims: Aims::default(),
             samples: None,
-            levels: u8::MAX,
             bit_start: Time::ZERO,
         }
     }
 
+    #[inline]
     pub(super) fn needs_every_clock(&self) -> bool {
-        self.attempt.is_some() || !self.aims.is_empty() || self.samples.is_some()
+        self.attempt.is_some() || self.samples.is_some()
     }
 
     /// The shortest attempt lasts for segment 1, so the looks follow the shortest that was ever asked for.
@@ -87,28 +84,28 @@ impl Probe {
         }
     }
 
-    /// Returns the frame, at the clock at which this node has put one on the bus.
+    /// Returns the frame, at the clock at which this node has put one on the bus. `level` is what its core reads.
+    #[inline]
     pub(super) fn look(
         &mut self,
         now: Time,
-        pins: Pins,
+        can_tx: bool,
+        level: bool,
         seen: &Observation,
         link: &Link,
     ) -> Option<Sent> {
-        self.levels = self.levels << 1 | u8::from(pins.can_rx);
-        let level = self.levels & 4 != 0;
         if let Some(samples) = &mut self.samples {
             if seen.bit_started {
                 self.bit_start = now;
             }
             if seen.sampled {
-                samples.push(sample(self.bit_start, now, seen, level, pins.can_tx));
+                samples.push(sample(self.bit_start, now, seen, level, can_tx));
             }
         }
         if let Some(buffer) = seen.sending {
             let attempt = self.attempt.get_or_insert_with(|| Attempt::new(buffer));
             if seen.sampled {
-                attempt.sample(now, seen, pins.can_tx, level);
+                attempt.sample(now, seen, can_tx, level);
             }
             return None;
         }

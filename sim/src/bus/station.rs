@@ -1,6 +1,6 @@
 //! One node at work: its engine between its clock, the wire and its host.
 
-use canforge_engine::{Access, Engine, EngineKind, Inputs, Outputs};
+use canforge_engine::{Access, Engine, EngineKind, Inputs, Observation, Outputs};
 use canforge_stack::Field;
 
 use super::oscillator::Oscillator;
@@ -13,12 +13,15 @@ use crate::node::Settings;
 use crate::waveform::{NodeTrace, Pins};
 use crate::{Error, Host, Lockstep, Mismatch, Node, NodeId, Time, Verdict};
 
+/// Fewer clocks cost less to run than to skip.
+const FEWEST_SKIPPED: u32 = 2;
+
 /// Why a node's turn ended.
 pub(super) enum Pause {
-    /// It has run its clocks.
+    /// It has run its clocks, or done something that the others must hear of first.
     Turn,
-    /// Nothing will change in it before this time, unless something is posted to the wire.
-    Rest(Time),
+    /// It will show no change before this time, unless something is posted to the wire.
+    Sleep(Time),
     /// The run must stop after this time.
     Fault(Time, Box<Error>),
 }
@@ -31,6 +34,8 @@ pub(super) struct Station {
     pub(super) tap: Tap,
     inputs: Inputs,
     outputs: Outputs,
+    /// `can_rx` at the last clocks, the latest in bit 0. The core reads it two clocks late.
+    levels: u8,
     pub(super) runner: Runner,
     /// The word that answered the last access, unless a host took it.
     pub(super) answer: Option<u32>,
@@ -42,7 +47,9 @@ pub(super) struct Station {
     countdown: u32,
     /// Someone wants to see the next clock.
     pub(super) watched: bool,
-    pub(super) may_rest: bool,
+    pub(super) may_skip: bool,
+    /// It sleeps through steady clocks, which its engine has yet to be given.
+    coasting: bool,
     /// The clocks that were run and not skipped.
     pub(super) clocks: u64,
 }
@@ -65,6 +72,7 @@ impl Station {
             tap: Tap::new(settings.rx_delay),
             inputs: Inputs::default(),
             outputs: Outputs::default(),
+            levels: u8::MAX,
             runner: Runner::new(host, &settings),
             answer: None,
             probe: Probe::new(),
@@ -73,7 +81,8 @@ impl Station {
             verdict,
             countdown: 1,
             watched: true,
-            may_rest: true,
+            may_skip: true,
+            coasting: false,
             clocks: 0,
             settings,
         }
@@ -95,31 +104,53 @@ impl Station {
         })
     }
 
-    /// Runs up to `clocks` clocks, all before `end`.
+    /// Passes over the edges before `time`, which is no later than its alarm, and gives the next one.
     #[inline]
-    pub(super) fn run(&mut self, clocks: u32, end: Time, shared: &mut Shared) -> Pause {
-        for _ in 0..clocks {
+    pub(super) fn wake(&mut self, time: Time) -> Time {
+        if time <= self.oscillator.next() && !self.coasting {
+            return self.oscillator.next();
+        }
+        let first = self.oscillator.index();
+        self.oscillator.skip_to(time);
+        if self.coasting {
+            self.coasting = false;
+            let skipped = (self.oscillator.index() - first) as u32;
+            self.engine.skip(skipped);
+            self.countdown -= skipped.min(self.countdown - 1);
+        }
+        self.oscillator.next()
+    }
+
+    /// Runs its clocks before `end`, or fewer.
+    #[inline]
+    pub(super) fn run(&mut self, end: Time, shared: &mut Shared) -> Pause {
+        while self.oscillator.next() < end {
             let now = self.oscillator.next();
-            if now >= end {
-                break;
-            }
             let (rx_before, before) = (self.inputs.can_rx, self.outputs);
             self.inputs.can_rx = self.tap.level(&mut shared.wire, now);
             self.inputs.timestamp = now.as_micros() as u32;
             self.outputs = self.engine.clock(&self.inputs);
             self.oscillator.advance();
+            self.levels = self.levels << 1 | u8::from(self.inputs.can_rx);
             self.clocks += 1;
             self.countdown -= 1;
 
             let eventful = self.watched
                 | (self.countdown == 0)
-                | (rx_before != self.inputs.can_rx)
+                | (rx_before & !self.inputs.can_rx)
                 | (before.can_tx != self.outputs.can_tx)
                 | self.inputs.access.is_some()
                 | self.outputs.irq
                 | (now >= self.runner.timer);
             if eventful && let Some(pause) = self.attend(now, rx_before, before, shared) {
                 return pause;
+            }
+            let steady = self.engine.steady_clocks();
+            if steady >= FEWEST_SKIPPED
+                && let Some(alarm) = self.alarm(shared)
+            {
+                self.coasting = true;
+                return Pause::Sleep(alarm.min(self.oscillator.after(steady)));
             }
         }
         Pause::Turn
@@ -147,10 +178,10 @@ impl Station {
         }
         let mut quiet = false;
         if due || rx_fell || tx_changed || self.watched {
-            let field = self.look(now, rx_fell, shared);
-            quiet = due && matches!(field, Field::Idle | Field::Integrating | Field::BusOff);
-            if let Some(error) = self.mismatch(now) {
-                return Some(Pause::Fault(now, Box::new(error)));
+            match self.look(now, rx_fell, shared) {
+                Ok(Field::Idle | Field::Integrating | Field::BusOff) => quiet = due,
+                Ok(_) => {}
+                Err(error) => return Some(Pause::Fault(now, error)),
             }
         }
 
@@ -158,20 +189,28 @@ impl Station {
         let answered = self.inputs.access.is_some() && before.ack;
         let called = self.outputs.irq || now >= self.runner.timer;
         if answered || called && self.inputs.access.is_none() {
-            self.serve_host(now, answered.then_some(before.read_data))
-        } else if quiet && self.inputs.access.is_none() {
+            Some(self.serve_host(now, answered.then_some(before.read_data)))
+        } else if shared.wire.stirred {
+            Some(Pause::Turn)
+        } else if quiet {
             self.rest(now, shared)
         } else {
             None
         }
     }
 
-    fn look(&mut self, now: Time, rx_fell: bool, shared: &mut Shared) -> Field {
-        let (seen, pins) = (self.engine.observe(), self.pins());
+    /// Gives the field that the core is in, unless it differs from its reference.
+    #[inline]
+    fn look(&mut self, now: Time, rx_fell: bool, shared: &mut Shared) -> Result<Field, Box<Error>> {
+        let seen = self.engine.observe();
+        let (can_tx, level) = (self.outputs.can_tx, self.levels & 4 != 0);
         if rx_fell {
             self.probe.falling_edge(self.tap.changed_at(), &seen);
         }
-        if let Some(sent) = self.probe.look(now, pins, &seen, &self.runner.link) {
+        if let Some(sent) = self
+            .probe
+            .look(now, can_tx, level, &seen, &self.runner.link)
+        {
             let frame = BusFrame {
                 frame: sent.frame,
                 sender: self.id,
@@ -180,8 +219,24 @@ impl Station {
             };
             shared.frames.push((now, frame));
         }
-        let on_bus = now + self.settings.tx_delay;
-        self.probe.aims.fire(&seen, |aim, on| {
+        self.watched = !self.probe.aims.is_empty()
+            || self.trace.is_some()
+            || self.lookout.is_some()
+            || self.verdict.is_some();
+        let mut mismatch = None;
+        if self.watched {
+            self.show(now, level, &seen, shared);
+            mismatch = self.mismatch(now);
+        }
+        self.watched |= self.probe.needs_every_clock();
+        mismatch.map_or(Ok(seen.field), Err)
+    }
+
+    /// Shows a clock to the disturbances that wait for a bit, to the lookout and to the waveform.
+    #[inline(never)]
+    fn show(&mut self, now: Time, level: bool, seen: &Observation, shared: &mut Shared) {
+        let (on_bus, pins) = (now + self.settings.tx_delay, self.pins());
+        self.probe.aims.fire(seen, |aim, on| {
             match aim.local {
                 true => self.tap.force(now, aim.force, on),
                 false => shared.wire.force(on_bus, aim.force, on),
@@ -190,33 +245,29 @@ impl Station {
             shared.sights.post(on_bus, Sight::Disturbed(receiver, on));
         });
         if let Some(lookout) = &mut self.lookout {
-            lookout.clock(on_bus, pins, &seen, &mut shared.sights);
+            lookout.clock(on_bus, pins.can_tx, level, seen, &mut shared.sights);
         }
         if let Some(trace) = &mut self.trace {
-            trace.clock(now, pins, &seen, &*self.engine, &mut shared.changes);
+            trace.clock(now, pins, seen, &*self.engine, &mut shared.changes);
         }
-        self.watched = self.probe.needs_every_clock()
-            || self.trace.is_some()
-            || self.lookout.is_some()
-            || self.verdict.is_some();
-        seen.field
     }
 
-    fn mismatch(&self, now: Time) -> Option<Error> {
+    fn mismatch(&self, now: Time) -> Option<Box<Error>> {
         let difference = self.verdict.as_ref()?.difference()?.clone();
-        Some(Error::Mismatch(Box::new(Mismatch {
+        Some(Box::new(Error::Mismatch(Box::new(Mismatch {
             node: self.settings.name.clone(),
             clock: self.oscillator.index() - 1,
             time: now,
             difference,
-        })))
+        }))))
     }
 
-    fn serve_host(&mut self, now: Time, answer: Option<u32>) -> Option<Pause> {
+    #[inline(never)]
+    fn serve_host(&mut self, now: Time, answer: Option<u32>) -> Pause {
         self.inputs.access = None;
         if answer.is_some() && !self.runner.is_awake() {
             self.answer = answer;
-            return None;
+            return Pause::Turn;
         }
         match self.runner.resume(now, answer.unwrap_or(0)) {
             Ok(Some(access)) => self.begin(access),
@@ -224,17 +275,24 @@ impl Station {
             Err(cause) => {
                 let node = self.settings.name.clone();
                 let time = now;
-                return Some(Pause::Fault(now, Error::Host { node, time, cause }.into()));
+                return Pause::Fault(now, Error::Host { node, time, cause }.into());
             }
         }
-        None
+        Pause::Turn
     }
 
     fn rest(&self, now: Time, shared: &Shared) -> Option<Pause> {
-        let alarm = self.tap.steady_until(&shared.wire).min(self.runner.timer);
-        let allowed = self.may_rest && !self.trace.as_ref().is_some_and(NodeTrace::shows_rtl);
+        let alarm = self.alarm(shared)?;
         let worth_it = alarm > now + self.oscillator.period() * 16;
-        (allowed && worth_it && self.engine.at_rest()).then_some(Pause::Rest(alarm))
+        (worth_it && self.engine.at_rest()).then_some(Pause::Sleep(alarm))
+    }
+
+    /// If it may skip clocks now, the time until which its inputs stay as they are.
+    #[inline]
+    fn alarm(&self, shared: &Shared) -> Option<Time> {
+        let allowed = self.may_skip && !self.trace.as_ref().is_some_and(NodeTrace::shows_rtl);
+        let settled = self.inputs.access.is_none() && matches!(self.levels & 3, 0 | 3);
+        (allowed && settled).then(|| self.tap.steady_until(&shared.wire).min(self.runner.timer))
     }
 
     /// Whether nothing but its host's timer or another node can make anything happen here.

@@ -6,7 +6,6 @@ use canforge_stack::BitTiming;
 use super::probe::sample;
 use super::{BusFrame, Sample};
 use crate::node::Settings;
-use crate::waveform::Pins;
 use crate::{NodeId, Time};
 
 /// One thing that [`Simulation::watch`](super::Simulation::watch) reports. Levels are `true` for recessive.
@@ -57,6 +56,21 @@ pub enum Sight {
     End(Time),
 }
 
+impl Sight {
+    /// Its place among those of the same time, which must not depend on which node ran first.
+    fn rank(&self) -> (u8, Option<NodeId>) {
+        match *self {
+            Self::Node { .. } | Self::Edge { .. } => (0, None),
+            Self::Disturbed(receiver, _) => (1, receiver),
+            Self::Drive(node, _)
+            | Self::Bit { node, .. }
+            | Self::Counters(node, _)
+            | Self::Injecting(node, _) => (2, Some(node)),
+            Self::Frame(_) | Self::End(_) => (3, None),
+        }
+    }
+}
+
 pub(crate) type Watcher<'a> = Box<dyn FnMut(Time, &Sight) + 'a>;
 
 /// The sights that wait for their time to be settled, since nodes post them a little out of order.
@@ -76,7 +90,7 @@ impl Sights {
 
     pub(super) fn pass_before(&mut self, time: Time, watchers: &mut Watchers<'_>) {
         let Some(waiting) = &mut self.0 else { return };
-        waiting.sort_by_key(|(at, sight)| (*at, !matches!(sight, Sight::Edge { .. })));
+        waiting.sort_by_key(|(at, sight)| (*at, sight.rank()));
         let due = waiting.partition_point(|(at, _)| *at < time);
         for (at, sight) in waiting.drain(..due) {
             watchers.tell(at, &sight);
@@ -100,8 +114,6 @@ pub(super) struct Lookout {
     /// From the bus, through the synchroniser, to the time that is reported for a sample.
     lag: Time,
     can_tx: bool,
-    /// `can_rx` at the last three clocks, the latest in bit 0.
-    levels: u8,
     bit_start: Time,
     /// The core at the clock before.
     last: Observation,
@@ -115,20 +127,25 @@ impl Lookout {
             node,
             lag: before_the_clock + settings.rx_delay + settings.clocks(2) + settings.tx_delay,
             can_tx: true,
-            levels: u8::MAX,
             bit_start: Time::ZERO,
             last: Observation::default(),
         }
     }
 
-    pub(super) fn clock(&mut self, at: Time, pins: Pins, seen: &Observation, sights: &mut Sights) {
+    pub(super) fn clock(
+        &mut self,
+        at: Time,
+        can_tx: bool,
+        level: bool,
+        seen: &Observation,
+        sights: &mut Sights,
+    ) {
         let (node, last) = (self.node, std::mem::replace(&mut self.last, *seen));
-        self.levels = self.levels << 1 | u8::from(pins.can_rx);
         if seen.bit_started {
             self.bit_start = at;
         }
-        if std::mem::replace(&mut self.can_tx, pins.can_tx) != pins.can_tx {
-            sights.post(at, Sight::Drive(node, pins.can_tx));
+        if std::mem::replace(&mut self.can_tx, can_tx) != can_tx {
+            sights.post(at, Sight::Drive(node, can_tx));
         }
         if last.injecting != seen.injecting {
             sights.post(at, Sight::Injecting(node, seen.injecting));
@@ -141,7 +158,7 @@ impl Lookout {
             let own = seen.data_phase && seen.sending.is_some();
             let bit = Sight::Bit {
                 node,
-                sample: sample(self.bit_start, at, seen, self.levels & 4 != 0, pins.can_tx),
+                sample: sample(self.bit_start, at, seen, level, can_tx),
                 read_at: if own { at } else { at - self.lag },
                 seen: *seen,
             };

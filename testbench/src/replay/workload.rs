@@ -24,6 +24,8 @@ pub struct Workload {
     pub nodes: usize,
     /// The nominal and the data bit rate.
     pub bitrates: (u32, u32),
+    /// When the first frame is queued.
+    pub first: Time,
     /// The time from one frame to the next. A frame that finds no free buffer is left out.
     pub interval: Time,
     /// The length of the run.
@@ -45,7 +47,10 @@ pub struct Outcome {
 }
 
 impl Workload {
-    /// Runs it as a user would: on the `rtl` engine, skipping idle time.
+    /// The period of every node's clock.
+    pub const CLOCK: Time = Time::from_picos(1_000_000 / CLOCKS_PER_TICK as u64);
+
+    /// Runs it as a user would: on the `rtl` engine, skipping the clocks that it can.
     ///
     /// # Errors
     ///
@@ -117,7 +122,7 @@ impl Workload {
             let firmware = Firmware {
                 number,
                 fd,
-                due: self.interval * number as u64,
+                due: self.first + self.interval * number as u64,
                 period: self.interval * self.nodes as u64,
                 random: self.random(2 * number),
                 outcome: Rc::clone(&outcome),

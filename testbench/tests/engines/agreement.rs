@@ -11,6 +11,7 @@ pub(crate) fn workload(preset: Preset) -> Workload {
         preset,
         nodes: 3,
         bitrates: (1_000_000, 4_000_000),
+        first: Time::ZERO,
         interval: Time::from_micros(30),
         length: Time::from_micros(800),
         seed: 1,
@@ -48,7 +49,7 @@ fn the_interpreter_agrees_with_the_rtl_engine() {
 }
 
 #[test]
-#[ignore = "takes rust-hdl's simulator several seconds"]
+#[ignore = "takes rust-hdl's simulator about a minute"]
 fn the_rust_hdl_engine_agrees_with_the_rtl_engine() {
     agrees_on_engine(|preset| EngineKind::RustHdl.build(preset));
 }
@@ -92,20 +93,6 @@ fn a_planted_fault_is_noticed() {
             .check(script.clocks(), &script.on_engines(script.clocks(), faulty))
             .is_err()
     );
-}
-
-#[test]
-fn skipping_idle_time_changes_no_frame_and_no_time() {
-    for &preset in Preset::ALL {
-        let workload = Workload {
-            interval: Time::from_micros(437),
-            length: Time::from_micros(3000),
-            ..workload(preset)
-        };
-        let (every_clock, _) = workload.record(None).unwrap();
-        assert_eq!(every_clock.received.len(), 14);
-        assert_eq!(workload.run().unwrap(), every_clock);
-    }
 }
 
 /// Hands over to a copy of itself at every clock that answers an access.
