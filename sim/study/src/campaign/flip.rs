@@ -1,14 +1,17 @@
-//! One flipped bit, and how it is written.
+//! One flipped bit, how it is written, and where it lies in the reference.
 
 use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
 use canforge_formats::{Error, quoted};
-use canforge_sim::Place;
 use canforge_sim::scenario::unknown;
+use canforge_sim::{NodeId, Place};
 use canforge_stack::Field;
 use serde::{Deserialize, Serialize};
+
+use super::Reference;
+use super::reference::Hit;
 
 /// One inverted bit, written `FRAME:FIELD.BIT@NODE`.
 ///
@@ -43,6 +46,55 @@ impl Flip {
         let stuff = if self.place.stuff { "s" } else { "" };
         let node = self.node().map_or(String::new(), |node| format!("@{node}"));
         format!("{}.{}{stuff}{node}", self.place.field, self.place.bit)
+    }
+}
+
+impl Reference {
+    pub(super) fn node(&self, name: &str) -> Result<NodeId, Error> {
+        let found = self.nodes.iter().find(|node| *node.name == *name);
+        let names = self.nodes.iter().map(|node| &*node.name);
+        found
+            .map(|node| node.id)
+            .ok_or_else(|| unknown("node", name, names))
+    }
+
+    pub(super) fn flip(&self, hit: Hit) -> Flip {
+        Flip {
+            frame: self.frames.partition_point(|frame| frame.start <= hit.bit) as u32,
+            place: self.bits[hit.bit].place,
+            node: hit
+                .node
+                .map(|node| Arc::clone(&self.nodes[node.index()].name)),
+        }
+    }
+
+    pub(super) fn hit(&self, flip: &Flip) -> Result<Hit, Error> {
+        let Flip { frame, place, .. } = *flip;
+        let bits = (frame as usize)
+            .checked_sub(1)
+            .and_then(|index| self.frames.get(index));
+        let bits = bits.ok_or_else(|| {
+            let help = format!("the scenario's frames run from 1 to {}", self.frames.len());
+            Error::new(format!("there is no frame {frame} for the flip {flip}")).with_help(help)
+        })?;
+        let bit = bits
+            .clone()
+            .find(|&bit| self.bits[bit].place == place)
+            .ok_or_else(|| {
+                let mut places = self.bits[bits.clone()].iter().map(|bit| bit.place);
+                let help = match places.rfind(|other| other.field == place.field) {
+                    Some(last) if place.bit <= last.bit => {
+                        "no stuff bit comes before that bit".to_owned()
+                    }
+                    Some(last) => format!("its {} field has bits 0 to {}", place.field, last.bit),
+                    None => format!("it has no {} field", place.field),
+                };
+                Error::new(format!("frame {frame} has no bit for the flip {flip}")).with_help(help)
+            })?;
+        Ok(Hit {
+            bit,
+            node: flip.node().map(|name| self.node(name)).transpose()?,
+        })
     }
 }
 

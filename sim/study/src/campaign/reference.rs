@@ -6,11 +6,10 @@ use std::sync::Arc;
 
 use canforge_formats::Error;
 use canforge_sim::engine::EngineKind;
-use canforge_sim::scenario::{Scenario, unknown};
+use canforge_sim::scenario::Scenario;
 use canforge_sim::{BusFrame, Engines, Entry, Fate, News, NodeId, Place, Run, Sample, Time};
 use canforge_stack::{ErrorState, Field, Frame};
 
-use super::Flip;
 use super::composed::Composed;
 use super::trial::{frames_of, play_out};
 use super::verdict::content;
@@ -53,7 +52,7 @@ pub(super) struct Bit {
     pub(super) span: Range<Time>,
 }
 
-/// A [`Flip`] as a place in [`Reference::bits`].
+/// A [`Flip`](super::Flip) as a place in [`Reference::bits`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Hit {
     pub(super) bit: usize,
@@ -272,52 +271,5 @@ impl Reference {
         if injects || !self.composed.is_empty() {
             self.calms.clear();
         }
-    }
-
-    pub(super) fn node(&self, name: &str) -> Result<NodeId, Error> {
-        let found = self.nodes.iter().find(|node| *node.name == *name);
-        let names = self.nodes.iter().map(|node| &*node.name);
-        found
-            .map(|node| node.id)
-            .ok_or_else(|| unknown("node", name, names))
-    }
-
-    pub(super) fn flip(&self, hit: Hit) -> Flip {
-        Flip {
-            frame: self.frames.partition_point(|frame| frame.start <= hit.bit) as u32,
-            place: self.bits[hit.bit].place,
-            node: hit
-                .node
-                .map(|node| Arc::clone(&self.nodes[node.index()].name)),
-        }
-    }
-
-    pub(super) fn hit(&self, flip: &Flip) -> Result<Hit, Error> {
-        let Flip { frame, place, .. } = *flip;
-        let bits = (frame as usize)
-            .checked_sub(1)
-            .and_then(|index| self.frames.get(index));
-        let bits = bits.ok_or_else(|| {
-            let help = format!("the scenario's frames run from 1 to {}", self.frames.len());
-            Error::new(format!("there is no frame {frame} for the flip {flip}")).with_help(help)
-        })?;
-        let bit = bits
-            .clone()
-            .find(|&bit| self.bits[bit].place == place)
-            .ok_or_else(|| {
-                let mut places = self.bits[bits.clone()].iter().map(|bit| bit.place);
-                let help = match places.rfind(|other| other.field == place.field) {
-                    Some(last) if place.bit <= last.bit => {
-                        "no stuff bit comes before that bit".to_owned()
-                    }
-                    Some(last) => format!("its {} field has bits 0 to {}", place.field, last.bit),
-                    None => format!("it has no {} field", place.field),
-                };
-                Error::new(format!("frame {frame} has no bit for the flip {flip}")).with_help(help)
-            })?;
-        Ok(Hit {
-            bit,
-            node: flip.node().map(|name| self.node(name)).transpose()?,
-        })
     }
 }
