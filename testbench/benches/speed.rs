@@ -5,9 +5,11 @@
 
 mod support;
 
-use canforge_engine::{EngineKind, Mutant, Preset};
+use std::ops::Range;
+
+use canforge_engine::{Engine, EngineKind, Mutant, Preset};
 use canforge_sim::Time;
-use canforge_testbench::replay::{Change, Script, Workload};
+use canforge_testbench::replay::{Program, Script, Workload};
 use support::{Fallible, timed};
 
 const NODES: [usize; 3] = [3, 32, 128];
@@ -15,65 +17,88 @@ const NODES: [usize; 3] = [3, 32, 128];
 const LOADS: [(&str, u64); 2] = [("busy", 200), ("light", 4800)];
 /// A case lasts at least so many microseconds, summed over its nodes.
 const NODE_MICROS: u64 = 200_000;
-/// The slow simulators play only so many node-clocks, from the start.
-const SLOW_NODE_CLOCKS: u32 = 150_000;
+/// The slow simulators are timed over windows of so many node-clocks.
+const ICARUS_WINDOW: u32 = 200_000;
+const RUST_HDL_WINDOW: u32 = 36_000;
+/// By then every node has been set up and has joined the bus.
+const JOINED: Time = Time::from_micros(25);
 /// The fast ones take turns, and the best round of each counts.
 const ROUNDS: usize = 3;
 
-/// Seconds a clock for playing `clocks` of a script, less the start-up. The result must be right.
-fn replay(
+/// Seconds a clock for these `clocks` of a script, by a program that always plays from the start.
+/// The result must be right.
+fn on_program(script: &Script, clocks: Range<u32>, program: &Program) -> Fallible<f64> {
+    let (lead_in, played) = timed(|| program.play(clocks.start))?;
+    played?;
+    let (seconds, changes) = timed(|| program.play(clocks.end))?;
+    script.check(clocks.end, &changes?)?;
+    Ok((seconds - lead_in) / clocks.len() as f64)
+}
+
+/// The same on engines.
+fn on_engines(
     script: &Script,
-    clocks: u32,
-    play: impl Fn(u32) -> std::io::Result<Vec<Change>>,
+    clocks: Range<u32>,
+    build: impl Fn(Preset) -> Box<dyn Engine>,
 ) -> Fallible<f64> {
-    let (start_up, _) = timed(|| play(0))?;
-    let (seconds, changes) = timed(|| play(clocks))?;
-    script.check(clocks, &changes?)?;
-    Ok((seconds - start_up) / f64::from(clocks))
+    let mut player = script.for_engines(build);
+    player.play_to(clocks.start);
+    let (seconds, changes) = timed(|| player.play_to(clocks.end))?;
+    script.check(clocks.end, changes)?;
+    Ok(seconds / clocks.len() as f64)
+}
+
+/// The start of a case for a slow simulator, and a window in it that has the case's `load`: so
+/// much idle bus, and then the first traffic.
+fn window(case: Workload, load: f64, node_clocks: u32) -> Fallible<(Script, Range<u32>)> {
+    let clocks = node_clocks / case.nodes as u32;
+    let idle = ((1.0 - load) * f64::from(clocks)) as u32;
+    let start = Workload {
+        first: JOINED + Workload::CLOCK * idle.into(),
+        length: JOINED * 2 + Workload::CLOCK * clocks.into(),
+        ..case
+    };
+    let (_, script) = start.record(None)?;
+    let first = script
+        .first_frame()
+        .ok_or("no frame starts in the window")?
+        - idle;
+    Ok((script, first..first + clocks))
 }
 
 fn case(workload: Workload, quick: bool) -> Fallible<String> {
     let (outcome, script) = workload.record(None)?;
     let (clocks, verilator) = (script.clocks(), script.for_verilator()?);
-    let on = |kind: EngineKind, clocks| {
-        replay(&script, clocks, |clocks| {
-            Ok(script.on_engines(clocks, |preset| kind.build(preset)))
-        })
-    };
     let [mut rtl, mut bare, mut verilated] = [f64::MAX; 3];
     for _ in 0..ROUNDS {
         let (seconds, again) = timed(|| workload.run())?;
         if again? != outcome {
-            return Err("skipping idle time changed the result".into());
+            return Err("skipping clocks changed the result".into());
         }
         rtl = rtl.min(seconds / f64::from(clocks));
-        bare = bare.min(on(EngineKind::Rtl, clocks)?);
-        verilated = verilated.min(replay(&script, clocks, |clocks| verilator.play(clocks))?);
+        bare = bare.min(on_engines(&script, 0..clocks, |preset| {
+            EngineKind::Rtl.build(preset)
+        })?);
+        verilated = verilated.min(on_program(&script, 0..clocks, &verilator)?);
     }
+    let load = outcome.busy.as_secs_f64() / workload.length.as_secs_f64();
     let mut row = format!(
         "{:>5.0} % {:>9.1} {:>10.1} {:>11.1} {:>10.1}",
-        100.0 * outcome.busy.as_picos() as f64 / workload.length.as_picos() as f64,
+        100.0 * load,
         1e9 * rtl / workload.nodes as f64,
         1e9 * verilated / workload.nodes as f64,
         verilated / rtl,
         verilated / bare,
     );
-    let (few, mutant) = (clocks / 16, Mutant::new(workload.preset.config()));
-    let interpreted = replay(&script, few, |clocks| {
-        Ok(script.on_engines(clocks, |_| Box::new(mutant.clone())))
-    })?;
+    let mutant = Mutant::new(workload.preset.config());
+    let interpreted = on_engines(&script, 0..clocks / 16, |_| Box::new(mutant.clone()))?;
     row += &format!(" {:>8.0}", interpreted / rtl);
     if !quick {
-        let (few, icarus) = (
-            SLOW_NODE_CLOCKS / workload.nodes as u32,
-            script.for_icarus()?,
-        );
-        let icarus = replay(&script, few, |clocks| icarus.play(clocks))?;
-        row += &format!(
-            " {:>9.0} {:>10.0}",
-            icarus / rtl,
-            on(EngineKind::RustHdl, few)? / rtl
-        );
+        let (script, clocks) = window(workload, load, ICARUS_WINDOW)?;
+        let icarus = on_program(&script, clocks, &script.for_icarus()?)?;
+        let (script, clocks) = window(workload, load, RUST_HDL_WINDOW)?;
+        let native = on_engines(&script, clocks, |preset| EngineKind::RustHdl.build(preset))?;
+        row += &format!(" {:>9.0} {:>10.0}", icarus / rtl, native / rtl);
     }
     Ok(row)
 }
@@ -94,6 +119,7 @@ fn main() -> Fallible<()> {
                     preset,
                     nodes,
                     bitrates: (500_000, 2_000_000),
+                    first: Time::ZERO,
                     interval: Time::from_micros(interval),
                     length: Time::from_micros(interval * frames),
                     seed: 1,
@@ -121,7 +147,7 @@ fn main() -> Fallible<()> {
         println!("{:<8} {:>4} {row}", workload.preset, workload.nodes);
     }
     println!(
-        "All results are equal. (bare): in Verilator's harness, with no firmware and no idle skipping."
+        "All results are equal. (bare): in Verilator's harness, with no firmware and no clock skipped."
     );
     Ok(())
 }

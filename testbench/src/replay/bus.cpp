@@ -1,4 +1,4 @@
-// Plays a script into verilated cores, as `Script::on_engines` does. Arguments: nodes, clocks.
+// Plays a script into verilated cores, as `Player` does. Arguments: nodes, clocks.
 #include <cinttypes>
 #include <cstdio>
 #include <cstdlib>

@@ -1,4 +1,4 @@
-// Plays a script into exported cores, as `Script::on_engines` does. Argument: +clocks=N.
+// Plays a script into exported cores, as `Player` does. Argument: +clocks=N.
 module bus;
     reg [127:0] script [0:`EVENTS - 1];
     reg [63:0] pins [0:`NODES - 1];

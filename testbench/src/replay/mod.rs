@@ -4,11 +4,13 @@
 //! that firmware did and what came out of each core. Any engine, Verilator or Icarus can then play
 //! the script on a wired AND of its own, and must give the same outputs at every clock.
 
+mod player;
 mod program;
 mod workload;
 
 use canforge_engine::{Engine, Inputs, Outputs, Preset};
 
+pub use player::Player;
 pub use program::Program;
 pub use workload::{Outcome, Workload};
 
@@ -56,47 +58,19 @@ impl Script {
         self.clocks
     }
 
+    /// The clock at which the first frame starts, if one does.
+    pub fn first_frame(&self) -> Option<u32> {
+        let first = self.changes.iter().find(|change| !change.outputs.can_tx)?;
+        Some(first.clock)
+    }
+
     /// Plays its first `clocks` clocks into a new engine for each node.
     pub fn on_engines(
         &self,
         clocks: u32,
         build: impl Fn(Preset) -> Box<dyn Engine>,
     ) -> Vec<Change> {
-        let new_node = |_| {
-            (
-                build(self.preset),
-                Inputs::default(),
-                false,
-                Outputs::default(),
-            )
-        };
-        let mut nodes: Vec<_> = (0..self.nodes).map(new_node).collect();
-        let mut stimuli = self.stimuli.iter().peekable();
-        let (mut levels, mut changes) = (u32::MAX, Vec::new());
-        for clock in 0..clocks {
-            while let Some(stimulus) = stimuli.next_if(|next| next.clock == clock) {
-                let (_, inputs, noise, _) = &mut nodes[stimulus.node];
-                (*inputs, *noise) = (stimulus.inputs, stimulus.noise);
-            }
-            let heard = levels >> (LOOP_DELAY - 1) & 1 != 0;
-            let mut level = true;
-            for (node, (engine, inputs, noise, before)) in nodes.iter_mut().enumerate() {
-                inputs.can_rx = heard != *noise;
-                inputs.timestamp = clock / CLOCKS_PER_TICK;
-                let outputs = engine.clock(inputs);
-                if outputs != *before {
-                    *before = outputs;
-                    changes.push(Change {
-                        clock,
-                        node,
-                        outputs,
-                    });
-                }
-                level &= outputs.can_tx;
-            }
-            levels = levels << 1 | u32::from(level);
-        }
-        changes
+        self.for_engines(build).play_to(clocks).to_vec()
     }
 
     /// Compares what came of playing `clocks` clocks with the recording.

@@ -30,10 +30,10 @@ pub(crate) fn exported(preset: Preset) -> String {
     export.expect("a preset's name suits a module").verilog()
 }
 
-/// Compiles `harness` with the core of `preset`, and gives the path of the result.
+/// Compiles `harness` with the core of `preset` and these further `flags`, and gives the path of the result.
 ///
 /// It is one unit of translation, so the compiler can inline the core into the harness.
-pub(crate) fn build(preset: Preset, harness: &str, link: &[&str]) -> io::Result<PathBuf> {
+pub(crate) fn build(preset: Preset, harness: &str, flags: &[&str]) -> io::Result<PathBuf> {
     let verilog = exported(preset);
     let version = run(Path::new("."), "verilator", &["--version"])?;
     let root = run(Path::new("."), "verilator", &["--getenv", "VERILATOR_ROOT"])?;
@@ -49,7 +49,7 @@ pub(crate) fn build(preset: Preset, harness: &str, link: &[&str]) -> io::Result<
         let files = ["verilated.cpp", "verilated_threads.cpp"].map(String::from);
         compile(folder, &files, &["-O2", "-c", "-o", "runtime.o"])
     })?;
-    let key = (&verilog, &version, VERILATOR, CXX, CORE, harness, link);
+    let key = (&verilog, &version, VERILATOR, CXX, CORE, harness, flags);
     let folder = cached(&format!("verilator-{preset}"), key, |folder| {
         fs::write(folder.join("core.v"), &verilog)?;
         fs::write(folder.join("core.h"), CORE)?;
@@ -69,7 +69,7 @@ pub(crate) fn build(preset: Preset, harness: &str, link: &[&str]) -> io::Result<
         compile(
             folder,
             &files,
-            &[&["-Iobj_dir", &runtime, "-o", "built"], link].concat(),
+            &[&["-Iobj_dir", &runtime, "-o", "built"], flags].concat(),
         )
     })?;
     Ok(folder.join("built"))

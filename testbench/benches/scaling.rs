@@ -1,12 +1,12 @@
-//! How the cost of a run grows with its nodes, and its memory with its length.
-//!
-//! `cargo bench -p canforge-sim --bench scaling`
+//! How the cost of a run grows with its nodes, and its memory with its length; see `docs/scenarios.md`.
 
-use std::time::Instant;
+mod support;
+
 use std::{fs, io};
 
 use canforge_sim::scenario::{MessageSpec, NodeSpec, Payload, Scenario};
 use canforge_sim::{Engines, Run, Signals, Time};
+use support::{Fallible, timed};
 
 /// Short rounds in turn, of which the median counts, so that other work on the machine hits both sides alike.
 const ROUNDS: usize = 9;
@@ -27,25 +27,12 @@ fn saturated(nodes: usize, delay: Time) -> Run<'static> {
     Run::new(&scenario, Engines::default()).unwrap()
 }
 
-fn nanos_per_node_clock(run: &mut Run<'_>, nodes: usize) -> f64 {
+fn nanos_per_node_clock(run: &mut Run<'_>, nodes: usize) -> Fallible<f64> {
     let span = Time::from_secs(NODE_CLOCKS_PER_ROUND) / CLOCK_HZ.into() / nodes as u64;
-    let (end, before) = (run.simulation().now() + span, run.simulation().clocks_run());
-    let (started, cpu_before) = (Instant::now(), cpu_nanos());
-    run.run_until(end).unwrap();
-    let cpu = cpu_nanos().zip(cpu_before).map(|(now, then)| now - then);
-    cpu.unwrap_or(started.elapsed().as_nanos() as u64) as f64
-        / (run.simulation().clocks_run() - before) as f64
-}
-
-/// The time for which this thread has had a processor. Only Linux tells.
-fn cpu_nanos() -> Option<u64> {
-    let statistics = fs::read_to_string("/proc/thread-self/schedstat").ok()?;
-    statistics
-        .split(' ')
-        .next()?
-        .parse()
-        .ok()
-        .filter(|&nanos| nanos > 0)
+    let end = run.simulation().now() + span;
+    let (seconds, ran) = timed(|| run.run_until(end))?;
+    ran?;
+    Ok(1e9 * seconds / NODE_CLOCKS_PER_ROUND as f64)
 }
 
 /// Only Linux tells.
@@ -60,7 +47,7 @@ fn peak_kib() -> Option<u64> {
         .ok()
 }
 
-fn main() {
+fn main() -> Fallible<()> {
     let mut run = saturated(3, Time::ZERO);
     run.simulation().record_log(io::sink());
     run.simulation()
@@ -80,7 +67,7 @@ fn main() {
         let mut runs = [3, 128].map(|nodes| (saturated(nodes, delay), nodes, Vec::new()));
         for _ in 0..ROUNDS {
             for (run, nodes, costs) in &mut runs {
-                costs.push(nanos_per_node_clock(run, *nodes));
+                costs.push(nanos_per_node_clock(run, *nodes)?);
             }
         }
         let [few, many] =
@@ -90,4 +77,5 @@ fn main() {
             "delay {delay}: a node-clock takes {few:.1} ns with 3 nodes and {many:.1} ns with 128; ratio {ratio:.2}"
         );
     }
+    Ok(())
 }
