@@ -15,6 +15,8 @@ pub(crate) struct RustHdl {
     design: Box<WishboneController>,
     walk: SignalWalk,
     probes: [usize; PROBES.len()],
+    /// The inputs on which the design has settled.
+    inputs: Option<Inputs>,
 }
 
 impl RustHdl {
@@ -28,20 +30,18 @@ impl RustHdl {
             design,
             walk,
             probes,
+            inputs: None,
         }
     }
 
-    fn settle(&mut self, clock: bool) {
-        self.design.clock.next = Clock { clk: clock };
+    fn settle(&mut self) {
         assert!(
             simulate(self.design.as_mut(), MAX_PASSES),
             "the design does not settle"
         );
     }
-}
 
-impl Engine for RustHdl {
-    fn clock(&mut self, inputs: &Inputs) -> Outputs {
+    fn apply(&mut self, inputs: &Inputs) {
         let bus = Wishbone::of(inputs);
         let design = self.design.as_mut();
         design.reset.next = inputs.reset;
@@ -53,8 +53,20 @@ impl Engine for RustHdl {
         design.wb_adr.next = bits(bus.address.into());
         design.wb_sel.next = bits(bus.lanes.into());
         design.wb_dat_w.next = bits(bus.data.into());
-        self.settle(false);
-        self.settle(true);
+        self.settle();
+    }
+}
+
+impl Engine for RustHdl {
+    fn clock(&mut self, inputs: &Inputs) -> Outputs {
+        if self.inputs.replace(*inputs) != Some(*inputs) {
+            self.apply(inputs);
+        }
+        // The clock is high for one pass, so its fall goes down the hierarchy right behind its rise.
+        self.design.clock.next = Clock { clk: true };
+        self.design.update_all();
+        self.design.clock.next = Clock { clk: false };
+        self.settle();
         let design = &self.design;
         ports::outputs(
             design.can_tx.val(),

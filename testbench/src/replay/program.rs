@@ -65,7 +65,7 @@ impl Script {
         )?;
         let script = format!(
             "read_verilog core.v; synth_xilinx -family xc6s -flatten -noiopad -nobram -top canforge_{}; \
-             opt_clean -purge; splitnets; write_verilog -noattr cells.v",
+             opt_clean -purge; splitnets; chtype -map FDRE drowsy_FDRE; write_verilog -noattr cells.v",
             self.preset
         );
         let log = run(folder.path(), "yosys", &["-p", &script])?;
@@ -75,7 +75,11 @@ impl Script {
             .find(|part| !part.contains('\n') && part.ends_with("xilinx/cells_sim.v"));
         let models =
             models.ok_or_else(|| io::Error::other("Yosys did not name its cells_sim.v"))?;
-        self.compile(folder, &["-g2012", "-s", "bus", "cells.v", models])
+        fs::write(folder.path().join("drowsy.v"), include_str!("drowsy.v"))?;
+        self.compile(
+            folder,
+            &["-g2012", "-s", "bus", "cells.v", "drowsy.v", models],
+        )
     }
 
     fn compile(&self, folder: TempDir, core: &[&str]) -> io::Result<Program> {
