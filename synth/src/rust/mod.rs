@@ -4,11 +4,13 @@
 //! that can sleep, `plan` groups each part's steps under shared tests, and `layout` packs the state.
 //! `emit`, `functions` and `trace` write the code that fills the gaps in `simulator.rs.in`.
 //! `solo` and `solo.rs.in` add the means to skip the clocks for which one block runs alone.
+//! `lanes` is a second back end on the same circuit, which runs many copies at once.
 
 mod circuit;
 mod emit;
 mod functions;
 mod graph;
+mod lanes;
 mod layout;
 mod plan;
 mod solo;

@@ -32,6 +32,11 @@ macro_rules! on_every_back_end {
             }
 
             #[test]
+            fn in_lanes() {
+                crate::replay::lanes(&$recording);
+            }
+
+            #[test]
             #[ignore = "needs Icarus Verilog"]
             fn in_icarus() {
                 crate::replay::icarus(&$recording);

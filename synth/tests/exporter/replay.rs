@@ -153,6 +153,67 @@ pub(crate) fn rust(recording: &Recording) {
     compare(recording, &paths, &printed);
 }
 
+/// Compares the outputs of bit-sliced code with the interpreter's. Each lane starts at another clock of the stimulus.
+pub(crate) fn lanes(recording: &Recording) {
+    const STARTS: [usize; 3] = [0, 101, 257];
+    let toggles = recording
+        .inputs
+        .iter()
+        .enumerate()
+        .map(|(place, (path, _))| {
+            format!(
+                "dut.toggle_{}(_old[{place}] ^ _new[{place}], &_lanes);\n",
+                identifier(path)
+            )
+        });
+    let getters = (recording.outputs.iter())
+        .map(|(path, _)| format!("show(&dut.{}(), _lanes[0]);\n", identifier(path)));
+    let main = format!(
+        r#"let parse = |word| u64::from_str_radix(word, 16).unwrap();
+        let lines = include_str!("stimulus").lines();
+        let clocks = Vec::from_iter(lines.map(|line| Vec::from_iter(line.split_whitespace().map(parse))));
+        let show = |bits: &[dut::Set], lanes: u64| {{
+            assert!(bits.iter().all(|bit| [0, lanes].contains(&(bit[0] & lanes))), "twins differ");
+            print!("{{:x}} ", bits.iter().rfold(0, |word, bit| word << 1 | u64::from(bit[0] & lanes != 0)));
+        }};
+        let (mut dut, zeros) = (dut::Simulator::new(), vec![0; clocks[0].len()]);
+        for clock in 0..clocks.len() {{
+            for (first, start) in {STARTS:?}.into_iter().enumerate() {{
+                let _lanes = [0x9249_2492_4924_9249_u64 << first, 0, 0, 0];
+                let _old = if clock == 0 {{ &zeros }} else {{ &clocks[(start + clock - 1) % clocks.len()] }};
+                let _new = &clocks[(start + clock) % clocks.len()];
+                {}{}println!();
+            }}
+            assert!(!dut.at_rest() || dut.moving() == [0; 4], "it moved while at rest");
+            dut.clock();
+        }}"#,
+        toggles.collect::<String>(),
+        getters.collect::<String>(),
+    );
+    let [portable, _] = recording.netlist.lanes(&[], &[]).unwrap();
+    let module = format!("#[allow(unused)]\nmod dut {{\n{portable}}}\n");
+    let printed = run_rust(&module, &main, &stimulus(recording));
+    let mut lines = printed.lines();
+    let mut interpreters = STARTS.map(|_| Interpreter::new(&recording.netlist));
+    for clock in 0..recording.clocks.len() {
+        for (interpreter, start) in interpreters.iter_mut().zip(STARTS) {
+            let values = &recording.clocks[(start + clock) % recording.clocks.len()];
+            for (input, _) in &recording.inputs {
+                interpreter.set(input, values[input]);
+            }
+            let outputs = recording.outputs.iter();
+            let expected =
+                String::from_iter(outputs.map(|(path, _)| format!("{:x} ", interpreter.get(path))));
+            assert_eq!(
+                lines.next(),
+                Some(&*expected),
+                "at clock {clock} from {start}"
+            );
+            interpreter.clock();
+        }
+    }
+}
+
 /// A trace names a DFF without its `q`.
 fn as_recorded(recording: &Recording, path: &str) -> String {
     let ends = path

@@ -62,7 +62,9 @@ fn blocks_that_share_a_bit_of_the_mask_all_wake() {
         sum: Signal::default(),
         stages: (0..70).map(|_| Stage::default()).collect(),
     };
-    replay::rust(&record!(ring, seed));
+    let recording = record!(ring, seed);
+    replay::rust(&recording);
+    replay::lanes(&recording);
 }
 
 /// Notes the time while `note` is high, and counts up to 3.
