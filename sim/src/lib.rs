@@ -45,6 +45,13 @@ mod waveform;
 pub use canforge_engine as engine;
 pub use canforge_stack as stack;
 
+/// Many runs at once, for the campaigns of `canforge-study`.
+#[doc(hidden)]
+pub mod lanes {
+    pub use crate::run::LaneRun;
+    pub use canforge_lanes::{Cores, Lanes, Width};
+}
+
 pub use bench::{Bench, BenchBus, BenchDriver, Bits, IntoFrame};
 pub use bus::{BusFrame, Disturbance, Force, Place, Sample, Sight, Simulation};
 pub use engines::Engines;

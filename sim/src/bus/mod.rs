@@ -1,15 +1,18 @@
 //! The bus and the nodes on it. This file builds and runs a [`Simulation`]; `outputs` gets things out of one.
+//! `lanes` runs many copies of one at once.
 
 mod aims;
 mod attempt;
 mod disturbance;
 mod fork;
+mod lanes;
 mod load;
 mod oscillator;
 mod outputs;
 mod probe;
 mod record;
 mod schedule;
+mod settling;
 mod station;
 mod watch;
 mod wire;
@@ -22,11 +25,13 @@ use crate::{Error, Host, Node, NodeId, Time};
 use aims::Aim;
 use disturbance::When;
 pub use disturbance::{Disturbance, Force, Place};
+pub(crate) use lanes::LaneBus;
 pub use probe::Sample;
 pub(crate) use probe::may_be_sof;
 pub use record::BusFrame;
 use record::{Recorder, Shared};
 use schedule::Schedule;
+pub(crate) use settling::Settling;
 use station::{Pause, Station};
 pub use watch::Sight;
 use watch::Sights;
@@ -209,18 +214,14 @@ impl Simulation<'_> {
 
     /// Runs on to a moment at which all hosts are asleep and agree on the frames so far, for at most `limit`.
     pub fn settle(&mut self, limit: Time) -> Result<(), Error> {
-        let (end, now) = (self.now + limit, self.now);
-        let mut busy = 0;
-        while self.now < end {
-            // The node that was busy last time most likely still is.
-            let count = self.stations.len();
-            let mut order = (busy..count).chain(0..busy);
-            let Some(node) = order.find(|&node| self.stations[node].is_busy(now)) else {
-                break;
-            };
-            busy = node;
-            let step = self.stations[busy].oscillator.period();
-            self.run_until(end.min(self.now + step))?;
+        let mut settling = Settling::new(self.now, limit);
+        while let Some(look) = settling.next_look(
+            self.now,
+            self.stations.len(),
+            |node, time| self.stations[node].is_busy(time),
+            |node| self.stations[node].oscillator.period(),
+        ) {
+            self.run_until(look)?;
         }
         Ok(())
     }
@@ -256,13 +257,17 @@ impl Simulation<'_> {
         self.stations[node.0].runner.driver()
     }
 
-    fn plan(&mut self) -> Schedule {
+    fn empty_schedule(&self) -> Schedule {
         let settings = || self.stations.iter().map(|station| &station.settings);
         let to_bus = settings().map(|node| node.tx_delay).min();
         let from_bus = settings().map(|node| node.rx_delay).min();
         let reach = to_bus.unwrap_or_default() + from_bus.unwrap_or_default();
         let periods = Vec::from_iter(self.stations.iter().map(|s| s.oscillator.period()));
-        let mut schedule = Schedule::new(&periods, reach);
+        Schedule::new(&periods, reach)
+    }
+
+    fn plan(&mut self) -> Schedule {
+        let mut schedule = self.empty_schedule();
         for (node, station) in self.stations.iter_mut().enumerate() {
             schedule.resume(node, station.wake(self.now));
         }
@@ -279,9 +284,7 @@ impl Simulation<'_> {
     fn wake_if_stirred(&mut self, schedule: &mut Schedule, time: Time) {
         if self.shared.wire.stirred {
             self.shared.wire.stirred = false;
-            while let Some((alarm, node)) = schedule.pop_sleeper() {
-                schedule.resume(node, self.stations[node].wake(time.min(alarm)));
-            }
+            schedule.wake_sleepers(time, |node, time| self.stations[node].wake(time));
         }
     }
 

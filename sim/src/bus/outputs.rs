@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use canforge_engine::Observation;
 use canforge_formats::LogWriter;
 
+use super::station::Station;
 use super::{BusFrame, Sample, Sight, Simulation};
 use crate::node::Settings;
 use crate::waveform::{Changes, NodeTrace, Waveform};
@@ -74,6 +75,13 @@ impl<'a> Simulation<'a> {
     /// The clocks that were run and not skipped, summed over the nodes.
     pub fn clocks_run(&self) -> u64 {
         self.stations.iter().map(|station| station.clocks).sum()
+    }
+
+    /// The clocks in a span of time, summed over the nodes.
+    #[doc(hidden)]
+    pub fn clocks_in(&self, time: Time) -> u64 {
+        let clocks = |station: &Station| time.as_picos() / station.oscillator.period().as_picos();
+        self.stations.iter().map(clocks).sum()
     }
 
     /// Its nodes, in the order in which they were added.

@@ -82,10 +82,12 @@ impl Schedule {
         Some(Turn { node, start, end })
     }
 
-    /// Takes the sleeper whose alarm is the first.
+    /// Resumes every sleeper at the edge that `wake` gives for `time`, or for its alarm if that is sooner.
     #[inline]
-    pub(super) fn pop_sleeper(&mut self) -> Option<(Time, usize)> {
-        self.take_from(SLEEPERS)
+    pub(super) fn wake_sleepers(&mut self, time: Time, mut wake: impl FnMut(usize, Time) -> Time) {
+        while let Some((alarm, node)) = self.take_from(SLEEPERS) {
+            self.resume(node, wake(node, time.min(alarm)));
+        }
     }
 
     #[inline]

@@ -6,6 +6,7 @@ use canforge_stack::Field;
 use super::oscillator::Oscillator;
 use super::probe::Probe;
 use super::record::{BusFrame, Shared};
+use super::settling;
 use super::watch::{Lookout, Sight};
 use super::wire::Tap;
 use crate::host::{CopyHost, Runner};
@@ -330,11 +331,7 @@ impl Station {
         }
     }
 
-    /// Whether the host is at work or was due by `time`, or some node has accepted a frame that this one has yet to finish.
     pub(super) fn is_busy(&self, time: Time) -> bool {
-        let seen = self.engine.observe();
-        let finishing = seen.field == Field::Eof && seen.bit >= 4
-            || seen.field == Field::Intermission && seen.bit == 0;
-        finishing || self.outputs.irq || self.runner.is_awake() || self.runner.timer <= time
+        settling::is_busy(&self.runner, self.outputs.irq, &self.engine.observe(), time)
     }
 }

@@ -1,9 +1,19 @@
 //! Going on from the middle of a [`Run`] in several ways, and past its end.
 
+use std::any::Any;
+use std::cell::RefCell;
 use std::rc::Rc;
 
+use super::ledger::Ledger;
 use super::{Run, Traffic};
-use crate::{Error, Time};
+use crate::{Error, Host, Time};
+
+/// Copies a host that is the plain [`Traffic`]. The copy reports to `ledger`.
+pub(super) fn copy_traffic(
+    ledger: &Rc<RefCell<Ledger>>,
+) -> impl Fn(&dyn Any) -> Option<Box<dyn Host>> {
+    |host| Some(Box::new(host.downcast_ref::<Traffic>()?.fork(ledger)))
+}
 
 impl Run<'_> {
     /// A copy that goes on from now by itself, exactly as this run would. It has no outputs.
@@ -15,9 +25,7 @@ impl Run<'_> {
             return None;
         }
         let ledger = Rc::new((*self.ledger).clone());
-        let mut simulation = self
-            .simulation
-            .fork(&|host| Some(Box::new(host.downcast_ref::<Traffic>()?.fork(&ledger))))?;
+        let mut simulation = self.simulation.fork(&copy_traffic(&ledger))?;
         super::slots::watch(&mut simulation, &ledger);
         Some(Run {
             simulation,

@@ -36,9 +36,6 @@ pub enum News {
 impl Run<'_> {
     /// The entries since the last call, in the order of time. The first call starts the journal.
     pub fn take_journal(&mut self) -> Vec<Entry> {
-        let journal = self.ledger.borrow_mut().journal.replace(Vec::new());
-        let mut entries = journal.unwrap_or_default();
-        entries.sort_by_key(|entry| (entry.time, entry.node));
-        entries
+        self.ledger.borrow_mut().take_journal()
     }
 }

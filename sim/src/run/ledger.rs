@@ -28,7 +28,8 @@ struct Receptions {
 struct Account {
     node: NodeId,
     deadline: Option<Time>,
-    latencies: Latencies,
+    /// `None` where nobody will ask.
+    latencies: Option<Latencies>,
 }
 
 #[derive(Clone, Default)]
@@ -81,7 +82,7 @@ impl Ledger {
             self.accounts.push(Account {
                 node,
                 deadline: message.deadline,
-                latencies: Latencies::default(),
+                latencies: Some(Latencies::default()),
             });
             self.summary.messages.push(MessageSummary {
                 name: message.name.clone(),
@@ -135,7 +136,9 @@ impl Ledger {
             Fate::Pending => &mut totals.pending,
         } += 1;
         if fate == Fate::Sent {
-            account.latencies.record(latency);
+            if let Some(latencies) = &mut account.latencies {
+                latencies.record(latency);
+            }
             self.summary.nodes[record.node.0].sent += 1;
         }
         totals.retries += record.errors.saturating_sub((fate == Fate::Failed).into());
@@ -181,6 +184,21 @@ impl Ledger {
         }
     }
 
+    /// The entries since the last call, in the order of time. The first call starts the journal.
+    pub(super) fn take_journal(&mut self) -> Vec<Entry> {
+        let mut entries = self.journal.replace(Vec::new()).unwrap_or_default();
+        entries.sort_by_key(|entry| (entry.time, entry.node));
+        entries
+    }
+
+    /// Starts the journal, and drops the latencies, which are most of a ledger's size.
+    pub(super) fn keep_only_the_journal(&mut self) {
+        self.journal.get_or_insert_default();
+        for account in &mut self.accounts {
+            account.latencies = None;
+        }
+    }
+
     pub(super) fn waiting(&self) -> usize {
         self.open.len()
     }
@@ -210,7 +228,7 @@ impl Ledger {
         summary.slots = self.slots.sum_up();
         summary.bus_load = simulation.busy_time().share_of(simulation.now());
         for (message, account) in summary.messages.iter_mut().zip(&self.accounts) {
-            message.latency_us = account.latencies.summary();
+            message.latency_us = account.latencies.as_ref().and_then(Latencies::summary);
         }
         for (id, node) in (0..).map(NodeId).zip(&mut summary.nodes) {
             let (settings, seen) = (simulation.settings(id), simulation.observe(id));

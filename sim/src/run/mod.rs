@@ -8,11 +8,12 @@
 //! | `traffic` | the host, with `injection` for its faults, `responder` for its XR slots and `pubsub` for its events |
 //! | `ledger` | the account of each frame, with `losses` for receptions, `slots` for replies and `latency` for times |
 //! | `record`, `journal`, `summary` | what comes of it |
-//! | `fork`, `network` | copies of a run, and the ways into its IP network |
+//! | `fork`, `lanes`, `network` | copies of a run, many of them at once, and the ways into its IP network |
 
 mod fork;
 mod injection;
 mod journal;
+mod lanes;
 mod latency;
 mod ledger;
 mod losses;
@@ -33,6 +34,7 @@ use crate::network::Network;
 use crate::scenario::{DisturbancePlan, Scenario};
 use crate::{Engines, Error, Host, Node, NodeId, Simulation, Time};
 pub use journal::{Entry, News};
+pub use lanes::LaneRun;
 pub use latency::{Latencies, LatencySummary};
 use ledger::Ledger;
 pub use losses::{Loss, LossCounts};

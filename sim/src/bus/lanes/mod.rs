@@ -1,0 +1,140 @@
+//! Many copies of one bus at once, each in a lane of bit-sliced cores.
+//!
+//! The lanes share each node's oscillator and delays, and so the schedule. Each has its own levels and hosts.
+
+mod station;
+mod wire;
+
+use std::ops::Range;
+
+use canforge_engine::Observation;
+use canforge_lanes::{Lanes, Width};
+
+use super::schedule::Schedule;
+use super::station::Pause;
+use super::{Settling, Simulation};
+use crate::host::CopyHost;
+use crate::{Error, NodeId, Time};
+use station::LaneStation;
+use wire::Wire;
+
+pub(crate) struct LaneBus {
+    now: Time,
+    stations: Vec<LaneStation>,
+    wire: Wire,
+    /// It is empty, and each stretch of time fills a copy.
+    schedule: Schedule,
+    /// The lanes whose hosts are served.
+    live: Lanes,
+}
+
+impl LaneBus {
+    /// A bus whose lanes all do what `simulation` would, which has yet to run, if its hosts can be copied.
+    pub(crate) fn of(
+        simulation: &Simulation<'_>,
+        width: Width,
+        copy_host: CopyHost<'_>,
+    ) -> Option<Self> {
+        let scalar = || simulation.stations.iter();
+        let stations = (scalar().enumerate())
+            .map(|(node, station)| LaneStation::of(node, station, width, copy_host));
+        Some(Self {
+            now: Time::ZERO,
+            stations: stations.collect::<Option<_>>()?,
+            wire: Wire::new(scalar().map(|station| station.settings.rx_delay)),
+            schedule: simulation.empty_schedule(),
+            live: Lanes::only(0),
+        })
+    }
+
+    /// A copy with a live lane for each of `copy_hosts`, if the hosts are asleep. The lanes must still be alike.
+    pub(crate) fn fork(&self, copy_hosts: &[CopyHost<'_>]) -> Option<Self> {
+        let stations = self.stations.iter().map(|station| station.fork(copy_hosts));
+        Some(Self {
+            now: self.now,
+            stations: stations.collect::<Option<_>>()?,
+            wire: self.wire.clone(),
+            schedule: self.schedule.clone(),
+            live: (0..copy_hosts.len()).fold(Lanes::NONE, |all, lane| all | Lanes::only(lane)),
+        })
+    }
+
+    pub(crate) fn now(&self) -> Time {
+        self.now
+    }
+
+    /// Inverts the `can_rx` of a node, or else the bus, in one lane. Two inversions at one place cancel.
+    pub(crate) fn invert(&mut self, lane: usize, receiver: Option<NodeId>, span: Range<Time>) {
+        self.wire
+            .invert(Lanes::only(lane), receiver.map(NodeId::index), span);
+    }
+
+    /// Runs every clock edge before `end`, unless a host fails in any lane.
+    pub(crate) fn run_until(&mut self, end: Time) -> Result<(), Error> {
+        let mut schedule = self.schedule.clone();
+        for (node, station) in self.stations.iter_mut().enumerate() {
+            schedule.resume(node, station.wake(self.now));
+        }
+        while let Some(turn) = schedule.pop(end) {
+            let station = &mut self.stations[turn.node];
+            station.wake(turn.start);
+            match station.run(turn.end, &mut self.wire, self.live) {
+                Pause::Turn => schedule.resume(turn.node, station.oscillator.next()),
+                Pause::Sleep(alarm) => schedule.sleep(turn.node, alarm),
+                Pause::Fault(_, error) => return Err(*error),
+            }
+            if std::mem::take(&mut self.wire.stirred) {
+                let reached = end.min(turn.start + schedule.reach());
+                schedule.wake_sleepers(reached, |node, time| self.stations[node].wake(time));
+            }
+        }
+        self.now = self.now.max(end);
+        Ok(())
+    }
+
+    /// Stops serving the hosts of `lane`.
+    pub(crate) fn retire(&mut self, lane: usize) {
+        self.live &= !Lanes::only(lane);
+        self.stations
+            .iter_mut()
+            .for_each(|station| station.retire(lane));
+    }
+
+    /// For each node in `lane`, what [`Cores::observe`](canforge_lanes::Cores::observe) tells.
+    pub(crate) fn observe(&self, lane: usize) -> impl Iterator<Item = Observation> {
+        self.stations
+            .iter()
+            .map(move |station| station.cores.observe(lane))
+    }
+
+    /// The live lanes in which every core is at rest, every host asleep and no change under way.
+    pub(crate) fn resting(&self) -> Lanes {
+        let mut resting = self.live & !self.wire.moving();
+        for station in &self.stations {
+            resting &= !(station.awake | station.cores.pins().irq);
+            if !resting.is_empty() && !station.cores.at_rest() {
+                resting &= !station.cores.moving();
+            }
+        }
+        resting
+    }
+
+    /// When the first host of `lane` will wake by itself.
+    pub(crate) fn timer(&self, lane: usize) -> Time {
+        let timers = self
+            .stations
+            .iter()
+            .map(|station| station.runners[lane].timer);
+        timers.fold(Time::MAX, Time::min)
+    }
+
+    /// When to look again at a `lane` that is `settling`, unless that is over.
+    pub(crate) fn next_look(&self, lane: usize, settling: &mut Settling) -> Option<Time> {
+        settling.next_look(
+            self.now,
+            self.stations.len(),
+            |node, time| self.stations[node].is_busy(lane, time),
+            |node| self.stations[node].oscillator.period(),
+        )
+    }
+}
