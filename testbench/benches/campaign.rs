@@ -1,17 +1,16 @@
-//! A fault campaign beside Verilator replaying each run from reset; see `docs/campaigns.md`.
+//! A fault campaign, with and without lanes, beside Verilator replaying each run from reset; see `docs/campaigns.md`.
 
 mod support;
 
 use canforge_engine::EngineKind;
+use canforge_sim::lanes::Width;
 use canforge_sim::scenario::Scenario;
 use canforge_sim::{Engines, Run, Time};
-use canforge_study::campaign::{Campaign, Faults, Reference, Trial};
+use canforge_study::campaign::{Campaign, Faults, LaneUse, Reference, Results, Shard, Trial};
 use canforge_testbench::Verilated;
 use support::{Fallible, timed};
 
-/// Every 13th run: that is all sites and all fields, in a thirteenth of the time.
-const SHARD: &str = "1/13";
-/// The slow ways replay so many of those, evenly spread.
+/// The slow ways replay so many runs, evenly spread.
 const SAMPLE: usize = 24;
 
 fn cases() -> Fallible<[(&'static str, Scenario); 3]> {
@@ -51,13 +50,26 @@ fn replay<'a>(
     checked.map(|()| trials.len() as f64 / seconds)
 }
 
-fn case(scenario: &Scenario) -> Fallible<String> {
-    let (seconds, made) = timed(|| -> Fallible<_> {
+/// Runs a second for the whole campaign and its reference. Without `lanes` it is as users run it.
+fn campaign(scenario: &Scenario, lanes: Option<LaneUse>) -> Fallible<(f64, Results)> {
+    let (seconds, results) = timed(|| {
         let reference = Reference::record(scenario, EngineKind::Rtl)?;
-        let results = Campaign::new(&reference, &Faults::default())?.run(SHARD.parse()?, |_| {})?;
-        Ok((reference, results))
+        let campaign = Campaign::new(&reference, &Faults::default())?;
+        let campaign = lanes.into_iter().fold(campaign, Campaign::lanes);
+        campaign.run(Shard::WHOLE, |_| {})
     })?;
-    let (reference, results) = made?;
+    let results = results?;
+    Ok((results.trials().len() as f64 / seconds, results))
+}
+
+fn case(scenario: &Scenario) -> Fallible<String> {
+    let (usual, results) = campaign(scenario, None)?;
+    let (narrow, in_64_lanes) = campaign(scenario, Some(LaneUse::WhereFaster(Width::NARROW)))?;
+    let (alone, without_lanes) = campaign(scenario, Some(LaneUse::Never))?;
+    if in_64_lanes != results || without_lanes != results {
+        return Err("lanes have changed an outcome".into());
+    }
+    let reference = Reference::record(scenario, EngineKind::Rtl)?;
     let trials = results.trials();
     // One run of each outcome, lest the sample hold only the commonest.
     let mut sample = Vec::from_iter(trials);
@@ -77,20 +89,22 @@ fn case(scenario: &Scenario) -> Fallible<String> {
     };
     // This one compiles the Verilog.
     replay(&reference, &sample[..1], verilated)?;
-    let campaign = trials.len() as f64 / seconds;
     let rtl = replay(&reference, &sample, || {
         Ok(Run::new(scenario, Engines::default())?)
     })?;
     let verilator = replay(&reference, &sample, verilated)?;
     Ok(format!(
-        "{campaign:>9.1} {rtl:>15.1} {verilator:>10.1} {:>7.1}",
-        campaign / verilator
+        "{usual:>9.0} {narrow:>9.0} {alone:>9.0} {rtl:>15.1} {verilator:>10.1} {:>7.1}",
+        usual / verilator
     ))
 }
 
 fn main() -> Fallible<()> {
-    println!("           runs a second of processor time");
-    println!("scenario    campaign  rtl from reset  Verilator   ratio");
+    println!(
+        "           runs a second of processor time, with up to {} lanes",
+        Width::widest().lanes()
+    );
+    println!("scenario    campaign  64 lanes  no lanes  rtl from reset  Verilator   ratio");
     for (name, scenario) in cases()? {
         println!("{name:<10} {}", case(&scenario)?);
     }

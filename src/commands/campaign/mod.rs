@@ -58,7 +58,7 @@ struct Sweep {
     /// Write the flips and the outcome of every run to this file; - is standard output
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
-    /// Take every run from reset to the end; it is slower, and the result is the same
+    /// Take every run alone from reset to the end; it is slower, and the result is the same
     #[arg(long)]
     from_reset: bool,
     /// Flip only at this node; repeat it for more

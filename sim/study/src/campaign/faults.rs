@@ -1,6 +1,7 @@
 //! Which bits each run flips.
 
 use std::fmt;
+use std::ops::RangeInclusive;
 
 use canforge_formats::Error;
 use canforge_sim::{NodeId, Random, Time};
@@ -133,9 +134,28 @@ impl<'a> Plan<'a> {
         }
     }
 
-    /// The hits of a run, after a time that none of them precedes and that never falls as `run` rises.
-    pub(super) fn hits(&self, run: u64) -> (Time, Vec<Hit>) {
-        let choice = &self.choices[(run * self.choices.len() as u64 / self.runs()) as usize];
+    fn choice(&self, run: u64) -> &[usize] {
+        &self.choices[(run * self.choices.len() as u64 / self.runs()) as usize]
+    }
+
+    /// The bits among which the hits of a run lie. Neither end falls as `run` rises.
+    pub(super) fn reach(&self, run: u64) -> RangeInclusive<usize> {
+        let choice = self.choice(run);
+        let (first, last) = match self.pattern {
+            Pattern::Burst(length) => (choice[0], choice[0] + length - 1),
+            Pattern::Random { .. } => (choice[0], choice[choice.len() - 1]),
+        };
+        let with = || self.with.iter().map(|hit| hit.bit);
+        with().fold(first, usize::min)..=with().fold(last, usize::max)
+    }
+
+    /// The time at which those bits begin.
+    pub(super) fn origin(&self, run: u64) -> Time {
+        self.reference.bits[*self.reach(run).start()].span.start
+    }
+
+    pub(super) fn hits(&self, run: u64) -> Vec<Hit> {
+        let choice = self.choice(run);
         let mut hits = match self.pattern {
             Pattern::Burst(length) => {
                 let node = self.sites[run as usize % self.sites.len()];
@@ -143,18 +163,14 @@ impl<'a> Plan<'a> {
                     .map(|bit| Hit { bit, node })
                     .collect()
             }
-            Pattern::Random { bits, scatter, .. } => self.draw(run, choice.clone(), bits, scatter),
+            Pattern::Random { bits, scatter, .. } => self.draw(run, choice.to_vec(), bits, scatter),
         };
         for hit in &self.with {
             if !hits.contains(hit) {
                 hits.push(*hit);
             }
         }
-        let first = self
-            .with
-            .first()
-            .map_or(choice[0], |hit| hit.bit.min(choice[0]));
-        (self.reference.bits[first].span.start, hits)
+        hits
     }
 
     fn draw(&self, run: u64, mut left: Vec<usize>, bits: usize, scatter: bool) -> Vec<Hit> {

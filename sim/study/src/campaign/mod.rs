@@ -4,7 +4,7 @@
 //! |---|---|
 //! | [`Reference`] | the run without a flip: where each bit lies, and what each host receives. It replays one run alone |
 //! | [`Faults`], [`Flip`] | which bits to flip, and where |
-//! | [`Campaign`] | the numbered runs, made on all cores from snapshots |
+//! | [`Campaign`] | the numbered runs, made on all cores from snapshots, hundreds at once in bit-sliced lanes where that is faster |
 //! | [`Outcome`], [`Verdict`] | how a run differs from the reference |
 //! | [`Results`], [`Shard`] | the outcome of each run, as a file that can be made in parts and merged |
 //! | [`Summary`] | the totals, and the flips that did harm |
@@ -26,32 +26,38 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod batches;
 mod composed;
 mod faults;
 mod file;
 mod flip;
+mod lanes;
+mod lead;
+mod overtime;
 mod reference;
 mod results;
 mod summary;
 mod trial;
 mod verdict;
+mod worker;
 
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 
 use canforge_formats::Error;
+use canforge_sim::lanes::Width;
 use rayon::prelude::*;
 
+use batches::Batch;
+#[doc(hidden)]
+pub use batches::LaneUse;
 use faults::Plan;
 pub use faults::{Faults, Pattern};
 pub use flip::Flip;
 pub use reference::Reference;
 pub use results::{Identity, Results, Shard, Trial};
 pub use summary::{Counts, Finding, Site, Summary};
-use trial::Worker;
 pub use verdict::{Delivery, Outcome, Verdict};
-
-/// The runs that a thread takes at a time. Neighbours share a snapshot.
-const BATCH: u64 = 16;
+use worker::Worker;
 
 /// The runs that some [`Faults`] call for, numbered from 0 in the order of the frames that they hit.
 #[derive(Debug)]
@@ -60,6 +66,8 @@ pub struct Campaign<'a> {
     plan: Plan<'a>,
     identity: Identity,
     shortcuts: bool,
+    lanes: LaneUse,
+    runs_in_lanes: AtomicU64,
 }
 
 impl<'a> Campaign<'a> {
@@ -74,48 +82,87 @@ impl<'a> Campaign<'a> {
             reference,
             plan,
             shortcuts: true,
+            lanes: LaneUse::WhereFaster(Width::widest()),
+            runs_in_lanes: AtomicU64::new(0),
         })
     }
 
-    /// Whether runs start from snapshots and stop once the bus has settled, as is the default. Otherwise each goes from
-    /// reset to the end. It changes nothing but the speed.
+    /// Whether runs start from snapshots, share lanes and stop once the bus has settled, as is the default. Otherwise
+    /// each goes alone from reset to the end. It changes nothing but the speed.
     #[must_use]
     pub fn shortcuts(self, shortcuts: bool) -> Self {
         Self { shortcuts, ..self }
     }
 
+    /// For tests and benchmarks.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn lanes(self, lanes: LaneUse) -> Self {
+        Self { lanes, ..self }
+    }
+
+    /// How many of the runs so far were made in lanes.
+    #[doc(hidden)]
+    pub fn runs_in_lanes(&self) -> u64 {
+        self.runs_in_lanes.load(Ordering::Relaxed)
+    }
+
     /// Makes the runs of `shard` on all cores. `progress` gets the share that is done.
     pub fn run(&self, shard: Shard, progress: impl Fn(f64) + Sync) -> Result<Results, Error> {
-        let (count, next) = (shard.share_of(self.identity.runs), AtomicU64::new(0));
-        // Batches are handed out in order, so each thread passes through the scenario once.
-        let work = |_| {
-            let mut worker = Worker::new(self.reference, self.shortcuts)?;
-            let mut trials = Vec::new();
-            loop {
-                let first = next.fetch_add(BATCH, Ordering::Relaxed);
-                if first >= count {
-                    return Ok(trials);
-                }
-                progress(first as f64 / count as f64);
-                for run in (first..count.min(first + BATCH)).map(|nth| shard.run(nth)) {
-                    trials.push(self.trial(&mut worker, run)?);
-                }
-            }
+        let count = shard.share_of(self.identity.runs);
+        let threads = rayon::current_num_threads();
+        let lanes = if self.shortcuts {
+            self.lanes
+        } else {
+            LaneUse::Never
         };
-        let threads = rayon::current_num_threads().min(count.div_ceil(BATCH) as usize);
-        let parts: Result<Vec<_>, Error> = (0..threads).into_par_iter().map(work).collect();
+        let batches = batches::split(self.reference, &self.plan, shard, lanes, threads);
+        // Batches are handed out in order, so each thread passes through the scenario once.
+        let next = AtomicUsize::new(0);
+        let work = |_| {
+            let mut worker = Worker::new(self.reference, self.shortcuts).map_err(Error::new)?;
+            let mut trials = Vec::new();
+            while let Some(batch) = batches.get(next.fetch_add(1, Ordering::Relaxed)) {
+                progress(batch.places.start as f64 / count as f64);
+                trials.extend(self.trials(&mut worker, shard, batch)?);
+            }
+            Ok(trials)
+        };
+        let workers = 0..threads.min(batches.len());
+        let parts: Result<Vec<_>, Error> = workers.into_par_iter().map(work).collect();
         let trials = parts?.into_iter().flatten().collect();
         Ok(Results::new(self.identity.clone(), shard, trials))
     }
 
-    fn trial(&self, worker: &mut Worker<'_>, run: u64) -> Result<Trial, Error> {
-        let (origin, hits) = self.plan.hits(run);
-        let verdict = worker.try_hits(origin, &hits);
-        let verdict = verdict.map_err(|error| Error::new(format!("run {run} failed: {error}")))?;
-        Ok(Trial {
+    fn trials(
+        &self,
+        worker: &mut Worker<'_>,
+        shard: Shard,
+        batch: &Batch,
+    ) -> Result<Vec<Trial>, Error> {
+        let runs = Vec::from_iter(batch.places.clone().map(|place| shard.run(place)));
+        let hits = Vec::from_iter(runs.iter().map(|&run| self.plan.hits(run)));
+        let origin = |run| self.plan.origin(run);
+        let in_lanes = batch
+            .lanes
+            .and_then(|width| worker.try_in_lanes(width, origin(runs[0]), &hits));
+        let outcomes = if let Some(outcomes) = in_lanes {
+            self.runs_in_lanes
+                .fetch_add(runs.len() as u64, Ordering::Relaxed);
+            outcomes
+        } else {
+            let alone = runs.iter().zip(&hits).map(|(&run, hits)| {
+                let outcome = worker.try_alone(origin(run), hits);
+                outcome.map_err(|error| Error::new(format!("run {run} failed: {error}")))
+            });
+            alone.collect::<Result<_, _>>()?
+        };
+        let trials = runs.into_iter().zip(hits).zip(outcomes);
+        let trials = trials.map(|((run, hits), outcome)| Trial {
             run,
             flips: hits.iter().map(|&hit| self.reference.flip(hit)).collect(),
-            outcome: verdict.outcome,
-        })
+            outcome,
+        });
+        Ok(trials.collect())
     }
 }

@@ -5,13 +5,13 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use canforge_formats::Error;
-use canforge_sim::engine::EngineKind;
+use canforge_sim::engine::{EngineKind, Observation};
 use canforge_sim::scenario::Scenario;
 use canforge_sim::{BusFrame, Engines, Entry, Fate, News, NodeId, Place, Run, Sample, Time};
 use canforge_stack::{ErrorState, Field, Frame};
 
 use super::composed::Composed;
-use super::trial::{frames_of, play_out};
+use super::trial::frames_of;
 use super::verdict::content;
 
 /// The bits between two looks at a bus that is not at rest.
@@ -21,7 +21,7 @@ pub(super) const STEP_BITS: u64 = 8;
 #[derive(Debug)]
 pub struct Reference {
     pub(super) scenario: Scenario,
-    engine: EngineKind,
+    pub(super) engine: EngineKind,
     warnings: Vec<String>,
     pub(super) nodes: Vec<Member>,
     /// The longest nominal bit of any node.
@@ -36,6 +36,8 @@ pub struct Reference {
     /// The moments at which a run may stop, if it is as calm.
     pub(super) calms: Vec<Calm>,
     pub(super) contents: HashMap<Frame, Content>,
+    /// The clocks while the bus was not at rest, for each one that was run and not skipped.
+    pub(super) skipping: f64,
 }
 
 #[derive(Debug)]
@@ -81,8 +83,12 @@ impl Calm {
     pub(super) fn of(run: &mut Run<'_>) -> Option<Self> {
         let until = run.resting_until()?;
         let bus = run.simulation();
-        let fields = bus.node_ids().map(|node| {
-            let seen = bus.observe(node);
+        Self::new(until, bus.node_ids().map(|node| bus.observe(node)))
+    }
+
+    /// For a bus that rests `until` then, with its nodes in these states.
+    pub(super) fn new(until: Time, nodes: impl Iterator<Item = Observation>) -> Option<Self> {
+        let fields = nodes.map(|seen| {
             (seen.error_state() == ErrorState::Active && !seen.silent).then_some(seen.field)
         });
         Some(Self {
@@ -131,6 +137,7 @@ impl Reference {
             composed: Composed::default(),
             calms: Vec::new(),
             contents: HashMap::new(),
+            skipping: 1.0,
         };
         reference.watch(run)?;
         if reference.frames.is_empty() {
@@ -159,8 +166,10 @@ impl Reference {
         let frames = frames_of(&mut run);
         run.take_journal();
         let mut samples = vec![VecDeque::new(); self.nodes.len()];
+        let mut restless = Time::ZERO;
         let (step, duration) = (self.bit_time * STEP_BITS, self.scenario.duration);
-        play_out(&mut run, duration, self.bit_time, |run, end| {
+        let overtime = self.overtime_after(duration);
+        overtime.play_out(&mut run, |run, end| {
             loop {
                 let bus = run.simulation();
                 for (node, samples) in bus.node_ids().zip(&mut samples) {
@@ -187,6 +196,9 @@ impl Reference {
                     return Ok::<_, Error>(());
                 }
                 let resting = run.resting_until().filter(|&until| until > now);
+                if resting.is_none() {
+                    restless += step.min(end - now);
+                }
                 self.calms
                     .extend(Calm::of(run).filter(|calm| now < calm.until && calm.until < duration));
                 run.run_beyond(resting.unwrap_or(now + step).min(end))
@@ -196,6 +208,8 @@ impl Reference {
         run.simulation().settle(step).map_err(Error::new)?;
         self.sent.extend(frames.try_iter());
         self.journal = run.take_journal();
+        let bus = run.simulation();
+        self.skipping = bus.clocks_in(restless) as f64 / bus.clocks_run() as f64;
         Ok(())
     }
 

@@ -1,20 +1,14 @@
-//! One run with flips: alone from reset, or among many from a snapshot.
+//! One run with flips, from reset or from a snapshot.
 
+use std::ops::Range;
 use std::sync::mpsc::{self, Receiver};
 
-use canforge_formats::Error;
-use canforge_sim::{self as sim, BusFrame, Disturbance, Force, Run, Time};
+use canforge_sim::{self as sim, BusFrame, Disturbance, Entry, Force, Run, Time};
 
+use super::overtime::Overtime;
 use super::reference::{Calm, Hit, STEP_BITS};
 use super::verdict::Stretch;
 use super::{Flip, Reference, Verdict};
-
-/// The bits between two looks at a run that is past its end. An error frame fits in them.
-const OVERTIME_BITS: u64 = 32;
-/// It is given up after so many bits in which no frame ends: several times the way to bus-off and back.
-const PATIENCE_BITS: u64 = 20_000;
-/// Snapshots are tried so many bits before a run's origin, since there is none while a host is awake.
-const SNAPSHOT_BITS: [u64; 3] = [32, 8, 0];
 
 /// The frames that go over the bus from now on.
 pub(super) fn frames_of(run: &mut Run<'_>) -> Receiver<BusFrame> {
@@ -27,43 +21,24 @@ pub(super) fn frames_of(run: &mut Run<'_>) -> Receiver<BusFrame> {
     frames
 }
 
-/// Takes `run` to `end` through `advance`, and on until no frame waits: one that a flip only delays is not missing.
-pub(super) fn play_out<'a, E>(
-    run: &mut Run<'a>,
-    mut end: Time,
-    bit_time: Time,
-    mut advance: impl FnMut(&mut Run<'a>, Time) -> Result<(), E>,
-) -> Result<(), E> {
-    let step = bit_time * OVERTIME_BITS;
-    let (mut waiting, mut progressed) = (usize::MAX, end);
-    while waiting > 0 && end < progressed + bit_time * PATIENCE_BITS {
-        end += step;
-        advance(run, end)?;
-        if run.waiting() < waiting {
-            (waiting, progressed) = (run.waiting(), end);
-        }
-    }
-    advance(run, end + step)
-}
-
 impl Reference {
     /// Plays `flips` into `run` up to its end. That is a new run of the same scenario, on any engines and with any
     /// outputs. A flip that names no bit of the scenario is an [`Input`](sim::Error::Input) error.
     pub fn replay(&self, flips: &[Flip], mut run: Run<'_>) -> Result<Verdict, sim::Error> {
         let hits: Result<Vec<_>, _> = flips.iter().map(|flip| self.hit(flip)).collect();
         run.take_journal();
-        let verdict = self.try_on(&mut run, &hits.map_err(sim::Error::Input)?, &[])?;
+        let verdict = self.try_on(&mut run, &hits.map_err(sim::Error::Input)?, false)?;
         run.finish()?;
         Ok(verdict)
     }
 
-    /// `run` is as the reference up to now. It stops at the first of `calms` that it shares, since from there on
-    /// it would again deliver what the reference does.
-    fn try_on(
+    /// `run` is as the reference up to now. If it `may_stop`, it does so at the first calm that it shares, since from
+    /// there on it would again deliver what the reference does.
+    pub(super) fn try_on(
         &self,
         run: &mut Run<'_>,
         hits: &[Hit],
-        calms: &[Calm],
+        may_stop: bool,
     ) -> Result<Verdict, sim::Error> {
         let (start, earlier) = (run.simulation().now(), run.simulation().frames() as usize);
         let frames = frames_of(run);
@@ -72,7 +47,7 @@ impl Reference {
             .map(|&hit| self.disturb(run, hit))
             .fold(start, Time::max);
         let mut settled = None;
-        for calm in &calms[calms.partition_point(|calm| calm.until <= over)..] {
+        for calm in self.calms_after(over).iter().take_while(|_| may_stop) {
             run.run_until(calm.until)?;
             if Calm::of(run).as_ref() == Some(calm) {
                 settled = Some(calm.until);
@@ -80,18 +55,12 @@ impl Reference {
             }
         }
         if settled.is_none() {
-            play_out(
-                run,
-                over.max(self.scenario.duration),
-                self.bit_time,
-                Run::run_beyond,
-            )?;
+            self.overtime_after(over).play_out(run, Run::run_beyond)?;
             run.simulation().settle(self.bit_time * STEP_BITS)?;
         }
-        let before = |time| self.journal.partition_point(|entry| entry.time < time);
         let end = settled.unwrap_or(Time::MAX);
         let expected = Stretch {
-            journal: &self.journal[before(start)..before(end)],
+            journal: self.journal_in(start..end),
             sent: &self.sent[earlier..self.sent.partition_point(|frame| frame.end < end)],
         };
         let seen = Stretch {
@@ -103,54 +72,34 @@ impl Reference {
 
     /// Returns the time at which the flip is over.
     fn disturb(&self, run: &mut Run<'_>, hit: Hit) -> Time {
+        let span = self.span(hit);
+        let flip = Disturbance::span(Force::Inverted, span.start, span.end - span.start);
+        run.simulation()
+            .disturb(hit.node.map_or(flip, |node| flip.only_at(node)));
+        span.end
+    }
+
+    /// When the bit of `hit` passes its site.
+    pub(super) fn span(&self, hit: Hit) -> Range<Time> {
         let span = &self.bits[hit.bit].span;
         let delay = hit
             .node
             .map_or(Time::ZERO, |node| self.nodes[node.index()].rx_delay);
-        let flip = Disturbance::span(Force::Inverted, span.start + delay, span.end - span.start);
-        run.simulation()
-            .disturb(hit.node.map_or(flip, |node| flip.only_at(node)));
-        span.end + delay
-    }
-}
-
-/// One thread's way through a campaign.
-pub(super) struct Worker<'a> {
-    reference: &'a Reference,
-    /// Follows the reference up to the origin of the latest run; `None` without shortcuts.
-    lead: Option<Run<'static>>,
-    /// The latest copy that could be made of it.
-    snapshot: Option<Run<'static>>,
-}
-
-impl<'a> Worker<'a> {
-    pub(super) fn new(reference: &'a Reference, shortcuts: bool) -> Result<Self, Error> {
-        let lead = shortcuts.then(|| reference.start()).transpose()?;
-        Ok(Self {
-            reference,
-            lead,
-            snapshot: None,
-        })
+        span.start + delay..span.end + delay
     }
 
-    /// No hit comes before `origin`, which never goes back from one call to the next.
-    pub(super) fn try_hits(&mut self, origin: Time, hits: &[Hit]) -> Result<Verdict, sim::Error> {
-        let reference = self.reference;
-        let mut calms: &[Calm] = &[];
-        if let Some(lead) = &mut self.lead {
-            calms = &reference.calms;
-            for time in SNAPSHOT_BITS.map(|bits| origin - reference.bit_time * bits) {
-                if time > lead.simulation().now() {
-                    lead.run_beyond(time)?;
-                    lead.take_journal();
-                    self.snapshot = lead.fork().or(self.snapshot.take());
-                }
-            }
-        }
-        let mut run = match self.snapshot.as_ref().and_then(Run::fork) {
-            Some(run) => run,
-            None => reference.start().map_err(sim::Error::Input)?,
-        };
-        reference.try_on(&mut run, hits, calms)
+    /// Those at which a run may stop whose flips are `over` by then.
+    pub(super) fn calms_after(&self, over: Time) -> &[Calm] {
+        &self.calms[self.calms.partition_point(|calm| calm.until <= over)..]
+    }
+
+    /// How such a run ends otherwise.
+    pub(super) fn overtime_after(&self, over: Time) -> Overtime {
+        Overtime::after(over.max(self.scenario.duration), self.bit_time)
+    }
+
+    pub(super) fn journal_in(&self, times: Range<Time>) -> &[Entry] {
+        let before = |time| self.journal.partition_point(|entry| entry.time < time);
+        &self.journal[before(times.start)..before(times.end)]
     }
 }

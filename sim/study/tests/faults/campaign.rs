@@ -8,7 +8,7 @@ use canforge_study::campaign::{
 };
 
 /// Nodes `a`, `b` and `c`, of which `a` has these messages. `rest` goes on in the table of `c`.
-fn scenario(duration: &str, messages: &str, rest: &str) -> Scenario {
+pub(crate) fn scenario(duration: &str, messages: &str, rest: &str) -> Scenario {
     let text = format!(
         "version = 1\nduration = \"{duration}\"\n\
          bus = {{ bitrate = \"500k\", data_bitrate = \"1M\", delay = \"60ns\", tolerance_ppm = 1000 }}\n\
@@ -17,7 +17,7 @@ fn scenario(duration: &str, messages: &str, rest: &str) -> Scenario {
     Scenario::parse("bus.toml", &text).unwrap_or_else(|error| panic!("{error}"))
 }
 
-fn one_frame(frame: &str, keys: &str) -> Scenario {
+pub(crate) fn one_frame(frame: &str, keys: &str) -> Scenario {
     scenario(
         "100us",
         &format!("{{ frame = \"{frame}\", at = \"50us\" {keys} }}"),
@@ -25,7 +25,7 @@ fn one_frame(frame: &str, keys: &str) -> Scenario {
     )
 }
 
-fn record(scenario: &Scenario) -> Reference {
+pub(crate) fn record(scenario: &Scenario) -> Reference {
     Reference::record(scenario, EngineKind::Rtl).unwrap()
 }
 
@@ -41,7 +41,7 @@ fn replay(scenario: &Scenario, flips: &[Flip]) -> Verdict {
     record(scenario).replay(flips, run).unwrap()
 }
 
-fn flips(text: &str) -> Vec<Flip> {
+pub(crate) fn flips(text: &str) -> Vec<Flip> {
     text.split(' ').map(|flip| flip.parse().unwrap()).collect()
 }
 
@@ -52,7 +52,7 @@ fn findings(results: &Results) -> Vec<String> {
         .collect()
 }
 
-fn random(runs: u64, bits: usize, scatter: bool) -> Faults {
+pub(crate) fn random(runs: u64, bits: usize, scatter: bool) -> Faults {
     let mut faults = Faults::default();
     faults.pattern = Pattern::Random {
         runs,

@@ -1,5 +1,6 @@
-//! Buses under faults: campaigns, and the soak test with its scoreboard.
+//! Buses under faults: campaigns, their lanes, and the soak test with its scoreboard.
 
 mod campaign;
+mod lanes;
 mod scoreboard;
 mod soak;
