@@ -4,12 +4,13 @@
 //! |---|---|
 //! | [`Verilated`] | the exported Verilog under Verilator, as an engine |
 //! | [`chaos`] | a core beside its model, under a random host on a noisy bus |
-//! | [`replay`] | records a bus, and plays it into any engine, Verilator or Icarus |
+//! | `replay` | for the tests and benchmarks here: records a bus, and plays it into any engine, Verilator or Icarus |
 //!
 //! The formal properties are in `formal/`, and `tests/proofs` proves them.
 
 pub mod chaos;
 mod pins;
+#[doc(hidden)]
 pub mod replay;
 mod tools;
 mod verilator;
