@@ -18,8 +18,8 @@ const LOADS: [(&str, u64); 2] = [("busy", 200), ("light", 4800)];
 /// A case lasts at least so many microseconds, summed over its nodes.
 const NODE_MICROS: u64 = 200_000;
 /// The slow simulators are timed over windows of so many node-clocks.
-const ICARUS_WINDOW: u32 = 200_000;
-const RUST_HDL_WINDOW: u32 = 36_000;
+const ICARUS_WINDOW: u32 = 100_000;
+const RUST_HDL_WINDOW: u32 = 24_000;
 /// By then every node has been set up and has joined the bus.
 const JOINED: Time = Time::from_micros(25);
 /// The fast ones take turns, and the best round of each counts.
