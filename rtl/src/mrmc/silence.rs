@@ -36,12 +36,13 @@ pub(super) struct SilenceTimer {
     expired: Signal<Local, Bit>,
     /// The FDF bit above the DLC.
     size: Signal<Local, Bits<5>>,
-    longest: Signal<Local, Bits<10>>,
-    /// For each bit of `longest`, its value at each `size`.
+    /// `gone` at the end of the DLC.
+    start: Signal<Local, Bits<11>>,
+    /// For each bit of `start`, its value at each `size`.
     table: [Param<Bits<32>>; 10],
-    /// The bits that the frame may have left, dynamic stuff bits aside. It is kept inverted, since
-    /// counting up takes no LUTs and counting down one for each bit.
-    gone: DFF<Bits<10>>,
+    /// 1024 less the bits that the frame may have left, dynamic stuff bits aside. Counting up takes no LUTs,
+    /// and the top bit says that none is left.
+    gone: DFF<Bits<11>>,
     /// Every fifth sample of an interval is allowed to a stuff bit.
     fifth: DFF<Bits<3>>,
     /// The last sample was in the DLC, or in an interval, which may have hidden one.
@@ -62,7 +63,7 @@ fn bits_after_dlc(fd: bool, dlc: u8) -> usize {
 impl SilenceTimer {
     pub(super) fn new() -> Self {
         let column = |bit: usize| {
-            let cells = (0..32).map(|size| (bits_after_dlc(size >= 16, size % 16) >> bit & 1) << size);
+            let cells = (0..32).map(|size| ((1024 - bits_after_dlc(size >= 16, size % 16)) >> bit & 1) << size);
             Param::of(cells.sum::<usize>())
         };
         Self { table: std::array::from_fn(column), ..Self::default() }
@@ -76,7 +77,7 @@ impl Logic for SilenceTimer {
         dff_setup!(self, clock, running, alive, owed, overdue);
         self.field.next = self.place.val().field;
         self.recessive.next = self.sample.val().level;
-        self.expired.next = self.gone.q.val().all();
+        self.expired.next = self.gone.q.val().get_bit(10);
         self.silent.next = self.running.q.val() && !self.expired.val();
         self.late_flag.next = self.overdue.q.val();
         self.overdue.d.next = self.owed.q.val() && self.expired.val() && self.field.val() == Field::Silence;
@@ -88,9 +89,9 @@ impl Logic for SilenceTimer {
             self.size.next = 0.into();
         }
         self.size.next = self.size.val().replace_bit(4, self.format.val().fd);
-        self.longest.next = 0.into();
+        self.start.next = 0.into();
         for i in 0..10 {
-            self.longest.next = self.longest.val().replace_bit(i, self.table[i].val().get_bit(self.size.val().index()));
+            self.start.next = self.start.val().replace_bit(i, self.table[i].val().get_bit(self.size.val().index()));
         }
 
         if self.sample.val().valid {
@@ -116,7 +117,7 @@ impl Logic for SilenceTimer {
                 self.running.d.next = !(self.alive.q.val() && self.tail_seen.val());
             } else {
                 if self.field.val() == Field::Dlc || self.reload.q.val() {
-                    self.gone.d.next = !self.longest.val();
+                    self.gone.d.next = self.start.val();
                 } else if !self.expired.val() && (!self.stuff.val().due || self.stuff.val().fixed) {
                     self.gone.d.next = self.gone.q.val() + 1;
                 }
@@ -131,8 +132,8 @@ impl Logic for SilenceTimer {
         }
 
         if self.halt.val() {
-            self.gone.d.next = 1023.into();
-            self.reload.d.next = false;
+            self.running.d.next = false;
+            self.owed.d.next = false;
         }
     }
 }
