@@ -147,6 +147,8 @@ impl Scenario {
     pub const MAX_DURATION: Time = Time::from_secs(100 * 86_400);
     /// The most messages and publishers, those of copies included.
     const MAX_MESSAGES: usize = 65_536;
+    /// The same for the times that nodes list, which each copy holds in memory.
+    const MAX_LISTED_TIMES: usize = 10_000_000;
 
     /// A bus with no nodes yet.
     pub fn new(bitrate: u32, duration: Time) -> Self {

@@ -144,6 +144,15 @@ impl NodeSpec {
         }
     }
 
+    /// The times in all its `at` lists.
+    pub(super) fn listed_times(&self) -> usize {
+        let lists = (self.messages.iter().map(|table| &table.at))
+            .chain(self.publishers.iter().map(|table| &table.at))
+            .chain(self.slots.iter().map(|table| &table.at))
+            .chain(self.faults.iter().map(|table| &table.at));
+        lists.map(Vec::len).sum()
+    }
+
     /// One plan for each copy.
     pub(super) fn plan(&self, scenario: &Scenario) -> Checked<Vec<NodePlan>> {
         self.check_ranges(scenario)?;

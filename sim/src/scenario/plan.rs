@@ -65,15 +65,18 @@ impl Scenario {
     }
 
     fn plan_nodes(&self) -> Checked<Vec<NodePlan>> {
-        let (mut nodes, mut names, mut messages) = (Vec::new(), HashSet::new(), 0);
+        let (mut nodes, mut names) = (Vec::new(), HashSet::new());
+        let (mut messages, mut times) = (0, 0);
         for (index, spec) in self.nodes.iter().enumerate() {
             let here = |problem: Problem| problem.within("node", index);
             let copies = spec.copies.unwrap_or(1);
             in_range("copies", copies, 1, Simulation::MAX_NODES).map_err(here)?;
             messages += copies * (spec.messages.len() + spec.publishers.len());
+            times += copies * spec.listed_times();
             for (noun, count, most) in [
                 ("nodes", nodes.len() + copies, Simulation::MAX_NODES),
                 ("messages", messages, Self::MAX_MESSAGES),
+                ("times under at", times, Self::MAX_LISTED_TIMES),
             ] {
                 if count > most {
                     let cause = format!("a scenario holds at most {most} {noun}");

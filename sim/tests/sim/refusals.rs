@@ -45,6 +45,18 @@ fn a_bad_file() {
 }
 
 #[test]
+fn copies_cannot_multiply_a_list_past_the_memory() {
+    let times = "'1ms',".repeat(2501);
+    let node =
+        format!("{NODE}copies = 4000\nmessage = [{{ frame = '00000001#', at = [{times}] }}]");
+    refuse(
+        &file("1s", &node),
+        ":7:10",
+        "at most 10000000 times under at",
+    );
+}
+
+#[test]
 fn a_bad_node() {
     for (keys, place, words) in [
         ("drift = 5", ":7:1", "did you mean \"drift_ppm\"?"),
