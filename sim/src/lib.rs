@@ -39,6 +39,7 @@ mod random;
 mod replay;
 mod run;
 pub mod scenario;
+mod sof;
 mod time;
 mod waveform;
 

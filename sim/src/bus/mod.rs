@@ -27,7 +27,6 @@ use disturbance::When;
 pub use disturbance::{Disturbance, Force, Place};
 pub(crate) use lanes::LaneBus;
 pub use probe::Sample;
-pub(crate) use probe::may_be_sof;
 pub use record::BusFrame;
 use record::{Recorder, Shared};
 use schedule::Schedule;

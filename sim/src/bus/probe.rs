@@ -11,6 +11,7 @@ use super::aims::Aims;
 use super::attempt::{Attempt, End};
 use super::record::Sent;
 use crate::host::Link;
+use crate::sof::may_be_sof;
 use crate::{Place, Time};
 
 /// One bit at a node's sample point. Levels are `true` for recessive.
@@ -27,15 +28,6 @@ pub struct Sample {
     pub level: bool,
     /// The level on `can_tx`.
     pub sent: bool,
-}
-
-/// Whether a dominant level now would start a frame.
-pub(crate) fn may_be_sof(seen: &Observation) -> bool {
-    match seen.field {
-        Field::Idle | Field::Sof | Field::Suspend => true,
-        Field::Intermission => seen.bit == 2,
-        _ => false,
-    }
 }
 
 #[derive(Clone, Debug)]

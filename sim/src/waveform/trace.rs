@@ -107,7 +107,7 @@ impl NodeTrace {
     /// The core names the next bit from the sample point on, and knows a received SOF only once it is sampled.
     fn follow_wire(&mut self, can_rx: bool, seen: &Observation) {
         let false_start = self.shown.0 == Field::Sof && seen.field == Field::Idle;
-        if !can_rx && crate::bus::may_be_sof(seen) {
+        if !can_rx && crate::sof::may_be_sof(seen) {
             self.shown = (Field::Sof, false, false);
         } else if seen.bit_started || false_start || seen.field == Field::Integrating {
             self.shown = (seen.field, seen.stuff, seen.replying);

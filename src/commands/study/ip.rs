@@ -5,7 +5,6 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use canforge::formats::{Error, OutputFile};
-use canforge::sim::Engines;
 use canforge::sim::scenario::LinkKind;
 use canforge::study::ip::{self, Options, Results};
 
@@ -43,7 +42,7 @@ pub(super) fn run(args: Args, console: &Console) -> Result {
     let mut options = Options::new(args.rates.bus());
     (options.mss, options.bytes) = (args.mss, args.bytes);
     options.seed = args.simulation.seed.unwrap_or(options.seed);
-    options.engines = Engines::new(args.simulation.engine);
+    options.engine = args.simulation.engine;
     let plots = args.plots.prepare()?;
     let mut pcap = args.pcap.map(OutputFile::create).transpose()?;
     let progress = Progress::new("simulating");

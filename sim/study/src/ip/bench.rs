@@ -7,7 +7,7 @@ use canforge_formats::Error;
 use canforge_sim::engine::Preset;
 use canforge_sim::network::TransferSummary;
 use canforge_sim::scenario::{HostSpec, LinkKind, NetworkSpec, NodeSpec, Scenario, TransferSpec};
-use canforge_sim::{Run, Time};
+use canforge_sim::{Engines, Run, Time};
 use canforge_stack::ip::smoltcp::wire::Ipv4Cidr;
 
 use super::Options;
@@ -70,7 +70,7 @@ impl Case {
         if self.bytes == 0 {
             return Err(Error::new("a transfer has at least 1 byte"));
         }
-        let checked = Run::new(&self.scenario(options), options.engines);
+        let checked = Run::new(&self.scenario(options), Engines::new(options.engine));
         checked.map(drop).map_err(|error| match error.help() {
             Some(help) => Error::new(error.cause()).with_help(help),
             None => Error::new(error.cause()),
@@ -83,7 +83,7 @@ impl Case {
         pcap: Option<&mut (dyn Write + Send)>,
         progress: impl Fn(f64),
     ) -> Result<TransferSummary, Error> {
-        let mut run = Run::new(&self.scenario(options), options.engines)?;
+        let mut run = Run::new(&self.scenario(options), Engines::new(options.engine))?;
         if let Some(pcap) = pcap {
             run.record_datagrams(pcap).map_err(pcap_error)?;
         }

@@ -8,7 +8,7 @@ mod real_time;
 use std::io::Write;
 
 use canforge_formats::Error;
-use canforge_sim::Engines;
+use canforge_sim::engine::EngineKind;
 use canforge_sim::scenario::{BusSpec, LinkKind};
 use rayon::prelude::*;
 use serde::Serialize;
@@ -50,7 +50,7 @@ pub struct Options {
     /// Decides the data and the phases of the clocks.
     pub seed: u64,
     /// What runs the cores.
-    pub engines: Engines,
+    pub engine: EngineKind,
 }
 
 impl Options {
@@ -61,7 +61,7 @@ impl Options {
             mss: PAPER_MSS,
             bytes: 1_000_000,
             seed: 0,
-            engines: Engines::default(),
+            engine: EngineKind::default(),
         }
     }
 

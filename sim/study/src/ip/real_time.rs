@@ -3,7 +3,7 @@
 use canforge_analysis::response_time::Bus;
 use canforge_formats::Error;
 use canforge_sim::scenario::{MessageSpec, NodeSpec};
-use canforge_sim::{Run, Summary, Time};
+use canforge_sim::{Engines, Run, Summary, Time};
 use canforge_stack::{Frame, StandardId};
 use rayon::prelude::*;
 use serde::Serialize;
@@ -76,7 +76,7 @@ fn latencies(options: &Options, same_node: bool, bytes: u64) -> Result<(Vec<f64>
     scenario.nodes[0].messages.push(message);
 
     let mut latencies = Vec::new();
-    let mut run = Run::new(&scenario, options.engines)?;
+    let mut run = Run::new(&scenario, Engines::new(options.engine))?;
     run.on_record(|record| latencies.push((record.ended - record.released).as_micros_f64()));
     let summary = run.finish().map_err(Error::new)?;
     latencies.sort_by(f64::total_cmp);
