@@ -22,11 +22,12 @@ enum Stage {
 
 /// The cheapest first. A mutant is interpreted, which is too slow for every trial at every timing,
 /// so the whole suite catches at least what these do.
-const STAGES: [Stage; 4] = [
+const STAGES: [Stage; 5] = [
     Stage::Conformance(ONE_TRIAL),
     Stage::Lockstep(0..30),
     Stage::Conformance(Depth::QUICK),
     Stage::Lockstep(30..100),
+    Stage::Lockstep(100..300),
 ];
 
 /// The first test of `stage` that `mutant` fails.
