@@ -48,15 +48,11 @@ impl Cores {
 
     /// Puts an access to a whole word, or none, on the host bus of `lane` from the next clock on.
     pub fn present(&mut self, lane: usize, access: Option<Access>) {
-        self.request(lane, access, Lanes::only(lane));
+        self.present_to(Lanes::only(lane), lane, access);
     }
 
-    /// The same in every lane. Lane 0 then stands for all, until the host buses are empty again.
-    pub fn present_to_all(&mut self, access: Option<Access>) {
-        self.request(0, access, Lanes::ALL);
-    }
-
-    fn request(&mut self, lane: usize, access: Option<Access>, lanes: Lanes) {
+    /// The same in several `lanes`. `lane` then stands for them all, until their host buses are empty again.
+    pub fn present_to(&mut self, lanes: Lanes, lane: usize, access: Option<Access>) {
         let new = Request::of(access);
         let old = std::mem::replace(&mut self.requests[lane], new);
         self.generated.toggle_request(old.change_to(new), &lanes);

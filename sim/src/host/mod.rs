@@ -13,7 +13,7 @@ use corosensei::Yielder;
 
 use crate::Time;
 pub use outbox::{Outbox, OutboxReport};
-pub(crate) use runner::{CopyHost, Runner};
+pub(crate) use runner::{CopyHost, Runner, STACK_BYTES};
 
 /// Whatever stops a host program, and with it the run.
 pub type HostError = Box<dyn std::error::Error + Send + Sync>;

@@ -27,9 +27,21 @@ pub(crate) type CopyHost<'a> = &'a dyn Fn(&dyn Any) -> Option<Box<dyn Host>>;
 
 type Finished = (Box<Program>, Result<Option<Time>, HostError>);
 
+/// The address space that an awake host takes, of which it touches a few pages.
+pub(crate) const STACK_BYTES: usize = 1 << 20;
+
 thread_local! {
     /// Mapping a new stack would cost more than all the rest of copying a node.
     static SPARE_STACKS: RefCell<Vec<DefaultStack>> = const { RefCell::new(Vec::new()) };
+}
+
+fn take_stack() -> Result<DefaultStack, HostError> {
+    let spare = SPARE_STACKS.with_borrow_mut(Vec::pop);
+    let stack = spare.map_or_else(|| DefaultStack::new(STACK_BYTES), Ok);
+    stack.map_err(|error| {
+        format!("cannot reserve a stack for its host: {error}; allow more memory (ulimit -v)")
+            .into()
+    })
 }
 
 pub(crate) struct Runner {
@@ -78,7 +90,7 @@ impl Runner {
     pub(crate) fn resume(&mut self, now: Time, word: u32) -> Result<Option<Access>, HostError> {
         self.link.now.set(now);
         if let Some(mut program) = self.asleep.take() {
-            let stack = SPARE_STACKS.with_borrow_mut(Vec::pop).unwrap_or_default();
+            let stack = take_stack()?;
             let link = Rc::clone(&self.link);
             self.timer = Time::MAX;
             self.awake = Some(Coroutine::with_stack(stack, |yielder, _| {

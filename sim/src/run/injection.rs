@@ -46,6 +46,13 @@ impl Injection {
         })
     }
 
+    /// About what a copy allocates.
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(&self.plan.late[..])
+            + size_of_val(&self.plan.timed[..])
+            + size_of_val(self.upcoming.as_slice())
+    }
+
     /// Arms what is due, and now and then returns the injector's count of bursts: for the last time at `end`.
     pub(super) fn serve(
         &mut self,

@@ -12,9 +12,14 @@ use super::fork::copy_traffic;
 use super::ledger::Ledger;
 use super::{Entry, Run};
 use crate::bus::{LaneBus, Settling};
-use crate::host::CopyHost;
-use crate::scenario::Scenario;
+use crate::host::{CopyHost, STACK_BYTES};
+use crate::scenario::{MessagePlan, Scenario};
 use crate::{Engines, Error, NodeId, Time};
+
+/// The pages that a host touches of its stack, its driver and its settings.
+const HOST_BYTES: usize = 16 << 10;
+/// A frame in an outbox, whose tree may be half empty.
+const WAITING_BYTES: usize = 256;
 
 /// A [`Run`] in each of some lanes, with the same journals to the picosecond. It has no other outputs.
 pub struct LaneRun {
@@ -22,23 +27,44 @@ pub struct LaneRun {
     ledgers: Vec<Rc<RefCell<Ledger>>>,
     /// The lanes that have begun to settle.
     settling: HashMap<usize, Settling>,
+    messages: usize,
+    /// What each lane takes from the start.
+    bytes: usize,
 }
 
 impl LaneRun {
+    /// The address space that each node of a lane takes for its host's stack.
+    pub const STACK_BYTES: usize = STACK_BYTES;
+
     /// One run at reset. There is none if the scenario is wrong, or has disturbances or an IP network.
     pub fn new(scenario: &Scenario, width: Width) -> Option<Self> {
-        let run = Run::new(scenario, Engines::default()).ok()?;
+        let mut bytes = 0;
+        let run = Run::with_hosts(scenario, Engines::default(), |node, traffic| {
+            bytes += HOST_BYTES + traffic.fork_bytes();
+            (node, Box::new(traffic))
+        });
+        let run = run.ok()?;
         if !run.disturbances.is_empty() || !run.network.parts.is_empty() {
             return None;
         }
-        let ledger = Rc::new((*run.ledger).clone());
-        ledger.borrow_mut().keep_only_the_journal();
+        let messages = run.ledger.borrow().summary.messages.len();
+        let ledger = Rc::new(RefCell::new(run.ledger.borrow().journal_only()));
         let bus = LaneBus::of(&run.simulation, width, &copy_traffic(&ledger))?;
         Some(Self {
             bus,
             ledgers: vec![ledger],
             settling: HashMap::new(),
+            messages,
+            bytes,
         })
+    }
+
+    /// About the memory of a lane whose journal gets so many `entries`, and in which so many frames are `waiting`.
+    pub fn bytes_a_lane(&self, entries: usize, waiting: usize) -> usize {
+        // A journal grows by doubling, and a release makes the lane its own copy of the message.
+        let journal = entries.saturating_mul(2 * size_of::<Entry>());
+        let messages = entries.min(self.messages) * size_of::<MessagePlan>();
+        journal.saturating_add(self.bytes + messages + waiting * WAITING_BYTES)
     }
 
     /// So many copies of a single run that has had no flip, each in a lane. There are none while a host is awake.
@@ -53,6 +79,7 @@ impl LaneRun {
             bus: bus?,
             ledgers,
             settling: HashMap::new(),
+            ..*self
         })
     }
 
@@ -80,7 +107,17 @@ impl LaneRun {
 
     /// As [`Run::run_beyond`]. The failure of a host in any lane stops all.
     pub fn run_beyond(&mut self, time: Time) -> Result<(), Error> {
-        self.bus.run_until(time)
+        self.run_within(time, u64::MAX)
+    }
+
+    /// The same, but it stops short soon after [`clocks_run`](Self::clocks_run) has reached `most_clocks`.
+    pub fn run_within(&mut self, time: Time, most_clocks: u64) -> Result<(), Error> {
+        self.bus.run_until(time, most_clocks)
+    }
+
+    /// The clocks of all nodes that were run and not skipped, since reset or the fork.
+    pub fn clocks_run(&self) -> u64 {
+        self.bus.clocks_run()
     }
 
     /// The lanes in which nothing at all is under way.
@@ -113,11 +150,7 @@ impl LaneRun {
 
     /// The entries since the last call, or since reset.
     pub fn take_journal(&mut self, lane: usize) -> Vec<Entry> {
-        let mut ledger = self.ledgers[lane].borrow_mut();
-        // Nobody else takes these.
-        ledger.records.clear();
-        ledger.take_losses();
-        ledger.take_journal()
+        self.ledgers[lane].borrow_mut().take_journal()
     }
 
     /// Ends the run in `lane`, whose hosts then cost no more time.

@@ -28,8 +28,7 @@ struct Receptions {
 struct Account {
     node: NodeId,
     deadline: Option<Time>,
-    /// `None` where nobody will ask.
-    latencies: Option<Latencies>,
+    latencies: Latencies,
 }
 
 #[derive(Clone, Default)]
@@ -46,6 +45,8 @@ pub(super) struct Ledger {
     pub(super) slots: SlotLedger,
     accounts: Vec<Account>,
     open: BTreeMap<Ticket, Record>,
+    /// Where frames are not followed, the number that are open.
+    only_counted: Option<usize>,
     tickets: Ticket,
     by_identifier: HashMap<u32, Receptions>,
 }
@@ -82,7 +83,7 @@ impl Ledger {
             self.accounts.push(Account {
                 node,
                 deadline: message.deadline,
-                latencies: Some(Latencies::default()),
+                latencies: Latencies::default(),
             });
             self.summary.messages.push(MessageSummary {
                 name: message.name.clone(),
@@ -97,8 +98,12 @@ impl Ledger {
     }
 
     pub(super) fn release(&mut self, message: usize, frame: Frame, released: Time) -> Ticket {
-        self.summary.messages[message].released += 1;
         self.tickets += 1;
+        if let Some(open) = &mut self.only_counted {
+            *open += 1;
+            return self.tickets;
+        }
+        self.summary.messages[message].released += 1;
         let record = Record {
             message,
             node: self.accounts[message].node,
@@ -121,6 +126,9 @@ impl Ledger {
     }
 
     pub(super) fn end(&mut self, ticket: Ticket, fate: Fate, ended: Time) {
+        if let Some(open) = &mut self.only_counted {
+            *open -= 1;
+        }
         let Some(record) = self.open.remove(&ticket) else {
             return;
         };
@@ -136,9 +144,7 @@ impl Ledger {
             Fate::Pending => &mut totals.pending,
         } += 1;
         if fate == Fate::Sent {
-            if let Some(latencies) = &mut account.latencies {
-                latencies.record(latency);
-            }
+            account.latencies.record(latency);
             self.summary.nodes[record.node.0].sent += 1;
         }
         totals.retries += record.errors.saturating_sub((fate == Fate::Failed).into());
@@ -191,16 +197,18 @@ impl Ledger {
         entries
     }
 
-    /// Starts the journal, and drops the latencies, which are most of a ledger's size.
-    pub(super) fn keep_only_the_journal(&mut self) {
-        self.journal.get_or_insert_default();
-        for account in &mut self.accounts {
-            account.latencies = None;
-        }
+    /// A ledger for the same run at reset that keeps a journal, counts the waiting frames, and holds nothing
+    /// for each message.
+    pub(super) fn journal_only(&self) -> Self {
+        let mut ledger = Self::new(self.summary.seed, self.end, Vec::new());
+        ledger.summary.nodes.clone_from(&self.summary.nodes);
+        (ledger.slots, ledger.pubsub) = (self.slots.clone(), self.pubsub.clone());
+        (ledger.journal, ledger.only_counted) = (Some(Vec::new()), Some(0));
+        ledger
     }
 
     pub(super) fn waiting(&self) -> usize {
-        self.open.len()
+        self.only_counted.unwrap_or(self.open.len())
     }
 
     /// Ends the frames that are still waiting.
@@ -228,7 +236,7 @@ impl Ledger {
         summary.slots = self.slots.sum_up();
         summary.bus_load = simulation.busy_time().share_of(simulation.now());
         for (message, account) in summary.messages.iter_mut().zip(&self.accounts) {
-            message.latency_us = account.latencies.as_ref().and_then(Latencies::summary);
+            message.latency_us = account.latencies.summary();
         }
         for (id, node) in (0..).map(NodeId).zip(&mut summary.nodes) {
             let (settings, seen) = (simulation.settings(id), simulation.observe(id));

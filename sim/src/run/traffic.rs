@@ -26,7 +26,8 @@ pub struct Traffic {
     ledger: Rc<RefCell<Ledger>>,
     /// The ledger's number for the first of `messages`.
     first: usize,
-    messages: Vec<MessagePlan>,
+    /// A fork shares each until it releases one of its frames.
+    messages: Vec<Rc<MessagePlan>>,
     /// The next release of each message that has one.
     upcoming: BinaryHeap<Reverse<(Occurrence, usize)>>,
     /// A frame from outside the scenario has no ticket.
@@ -51,7 +52,7 @@ impl Traffic {
             ledger: Rc::clone(ledger),
             first,
             upcoming: upcoming.collect(),
-            messages: plan.messages,
+            messages: plan.messages.into_iter().map(Rc::new).collect(),
             outbox: Outbox::new(plan.mode, plan.queue),
             injection: Injection::new(plan.faults, &plan.settings),
             masks: Arc::default(),
@@ -66,6 +67,15 @@ impl Traffic {
             ledger: Rc::clone(ledger),
             ..self.clone()
         }
+    }
+
+    /// About what a fork allocates while no frame waits.
+    pub(super) fn fork_bytes(&self) -> usize {
+        let injection = self.injection.as_ref().map_or(0, Injection::bytes);
+        size_of::<Self>()
+            + size_of_val(&self.messages[..])
+            + size_of_val(self.upcoming.as_slice())
+            + injection
     }
 
     /// The same, masking what it sends and unmasking what it receives.
@@ -223,7 +233,7 @@ impl Traffic {
             && occurrence.due <= now
         {
             self.upcoming.pop();
-            let message = &mut self.messages[index];
+            let message = Rc::make_mut(&mut self.messages[index]);
             self.upcoming
                 .extend(message.timetable.next().map(|next| Reverse((next, index))));
             let (frame, attempts, xr) = (message.take_frame(), message.attempts, message.xr);

@@ -1,6 +1,7 @@
 //! When something happens: at given times, periodically, or as a Poisson process.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::Scenario;
 use super::problem::{Checked, Problem, in_range, needless};
@@ -82,9 +83,12 @@ pub(crate) struct Timetable {
 
 #[derive(Clone)]
 enum Pattern {
-    Listed(std::vec::IntoIter<Time>),
+    /// The times, which copies share, and the place of the next.
+    Listed(Arc<[Time]>, usize),
     Periodic(Time),
-    Poisson { rate: f64 },
+    Poisson {
+        rate: f64,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -138,7 +142,7 @@ impl Keys<'_> {
                         "at counts from the start of the run",
                     ));
                 }
-                Ok(Pattern::Listed(times.into_iter()))
+                Ok(Pattern::Listed(times.into(), 0))
             }
             (_, _, rate) => {
                 let key = if rate.is_some() { "rate" } else { "period" };
@@ -158,7 +162,11 @@ impl Iterator for Timetable {
     fn next(&mut self) -> Option<Occurrence> {
         self.left = self.left.checked_sub(1)?;
         let nominal = match &mut self.pattern {
-            Pattern::Listed(times) => times.next()?,
+            Pattern::Listed(times, next) => {
+                let time = *times.get(*next)?;
+                *next += 1;
+                time
+            }
             Pattern::Periodic(period) => {
                 let next = self.cursor + *period;
                 std::mem::replace(&mut self.cursor, next)

@@ -18,6 +18,25 @@ use crate::{Error, NodeId, Time};
 use station::LaneStation;
 use wire::Wire;
 
+/// The lanes that have no run of their own. They mirror lane 0, since without a host they might never rest.
+#[derive(Clone, Copy)]
+struct Spare(Lanes);
+
+impl Spare {
+    fn beyond(used: usize) -> Self {
+        Self((0..used).fold(Lanes::ALL, |spare, lane| spare ^ Lanes::only(lane)))
+    }
+
+    /// `lane` and its mirrors.
+    #[inline]
+    fn with(self, lane: usize) -> Lanes {
+        match lane {
+            0 => Lanes::only(0) | self.0,
+            _ => Lanes::only(lane),
+        }
+    }
+}
+
 pub(crate) struct LaneBus {
     now: Time,
     stations: Vec<LaneStation>,
@@ -26,6 +45,7 @@ pub(crate) struct LaneBus {
     schedule: Schedule,
     /// The lanes whose hosts are served.
     live: Lanes,
+    spare: Spare,
 }
 
 impl LaneBus {
@@ -44,18 +64,21 @@ impl LaneBus {
             wire: Wire::new(scalar().map(|station| station.settings.rx_delay)),
             schedule: simulation.empty_schedule(),
             live: Lanes::only(0),
+            spare: Spare::beyond(1),
         })
     }
 
     /// A copy with a live lane for each of `copy_hosts`, if the hosts are asleep. The lanes must still be alike.
     pub(crate) fn fork(&self, copy_hosts: &[CopyHost<'_>]) -> Option<Self> {
         let stations = self.stations.iter().map(|station| station.fork(copy_hosts));
+        let spare = Spare::beyond(copy_hosts.len());
         Some(Self {
             now: self.now,
             stations: stations.collect::<Option<_>>()?,
             wire: self.wire.clone(),
             schedule: self.schedule.clone(),
-            live: (0..copy_hosts.len()).fold(Lanes::NONE, |all, lane| all | Lanes::only(lane)),
+            live: !spare.0,
+            spare,
         })
     }
 
@@ -66,11 +89,18 @@ impl LaneBus {
     /// Inverts the `can_rx` of a node, or else the bus, in one lane. Two inversions at one place cancel.
     pub(crate) fn invert(&mut self, lane: usize, receiver: Option<NodeId>, span: Range<Time>) {
         self.wire
-            .invert(Lanes::only(lane), receiver.map(NodeId::index), span);
+            .invert(self.spare.with(lane), receiver.map(NodeId::index), span);
     }
 
-    /// Runs every clock edge before `end`, unless a host fails in any lane.
-    pub(crate) fn run_until(&mut self, end: Time) -> Result<(), Error> {
+    /// Those of all nodes that were run and not skipped, since the last fork.
+    pub(crate) fn clocks_run(&self) -> u64 {
+        self.stations.iter().map(|station| station.clocks).sum()
+    }
+
+    /// Runs every clock edge before `end`, unless a host fails in any lane. It ends sooner once
+    /// [`clocks_run`](Self::clocks_run) has reached `most_clocks`.
+    pub(crate) fn run_until(&mut self, mut end: Time, most_clocks: u64) -> Result<(), Error> {
+        let mut clocks = self.clocks_run();
         let mut schedule = self.schedule.clone();
         for (node, station) in self.stations.iter_mut().enumerate() {
             schedule.resume(node, station.wake(self.now));
@@ -78,10 +108,15 @@ impl LaneBus {
         while let Some(turn) = schedule.pop(end) {
             let station = &mut self.stations[turn.node];
             station.wake(turn.start);
+            let before = station.clocks;
             match station.run(turn.end, &mut self.wire, self.live) {
                 Pause::Turn => schedule.resume(turn.node, station.oscillator.next()),
                 Pause::Sleep(alarm) => schedule.sleep(turn.node, alarm),
                 Pause::Fault(_, error) => return Err(*error),
+            }
+            clocks += station.clocks - before;
+            if clocks >= most_clocks {
+                end = end.min(turn.start + schedule.longest_turn());
             }
             if std::mem::take(&mut self.wire.stirred) {
                 let reached = end.min(turn.start + schedule.reach());

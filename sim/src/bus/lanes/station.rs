@@ -2,6 +2,7 @@
 
 use canforge_lanes::{Cores, Lanes, Pins, Width};
 
+use super::Spare;
 use super::wire::Wire;
 use crate::bus::oscillator::Oscillator;
 use crate::bus::settling;
@@ -15,12 +16,15 @@ pub(super) struct LaneStation {
     settings: Settings,
     pub(super) cores: Cores,
     pub(super) oscillator: Oscillator,
-    /// The host of each lane. If there is only one it serves all lanes, which therefore stay alike.
+    /// The host of each lane that is in use.
     pub(super) runners: Vec<Runner>,
+    spare: Spare,
     /// The lanes whose hosts are awake, and so have an access on the bus.
     pub(super) awake: Lanes,
     /// No host's timer is earlier.
     timer: Time,
+    /// The clocks that were run and not skipped, since the last fork.
+    pub(super) clocks: u64,
 }
 
 impl LaneStation {
@@ -37,6 +41,8 @@ impl LaneStation {
             cores: Cores::new(station.settings.preset.config(), width)?,
             oscillator: station.oscillator.clone(),
             runners: vec![station.runner.fork(copy_host)?],
+            spare: Spare::beyond(1),
+            clocks: 0,
             awake: Lanes::NONE,
             timer: Time::ZERO,
         })
@@ -47,6 +53,8 @@ impl LaneStation {
         let runners = copy_hosts.iter().map(|&copy| self.runners[0].fork(copy));
         Some(Self {
             runners: runners.collect::<Option<_>>()?,
+            spare: Spare::beyond(copy_hosts.len()),
+            clocks: 0,
             settings: self.settings.clone(),
             cores: self.cores.clone(),
             oscillator: self.oscillator.clone(),
@@ -62,6 +70,7 @@ impl LaneStation {
             self.cores
                 .clock(wire.level(self.node, now), now.as_micros() as u32);
             self.oscillator.advance();
+            self.clocks += 1;
             let Pins { can_tx, irq, .. } = *self.cores.pins();
 
             // A Wishbone master holds its access through the clock at which it sees `ack`.
@@ -120,10 +129,7 @@ impl LaneStation {
             if access.is_some() != self.awake.has(lane) {
                 self.awake ^= Lanes::only(lane);
             }
-            match self.runners.len() {
-                1 => self.cores.present_to_all(access),
-                _ => self.cores.present(lane, access),
-            }
+            self.cores.present_to(self.spare.with(lane), lane, access);
         }
         Ok(())
     }
@@ -136,6 +142,6 @@ impl LaneStation {
     /// Takes the access of `lane` off the bus, for good.
     pub(super) fn retire(&mut self, lane: usize) {
         self.awake &= !Lanes::only(lane);
-        self.cores.present(lane, None);
+        self.cores.present_to(self.spare.with(lane), lane, None);
     }
 }

@@ -9,14 +9,11 @@ use canforge_sim::Time;
 use canforge_sim::lanes::Width;
 
 use super::faults::Plan;
+use super::room::{self, Room};
 use super::{Reference, Shard};
 
 /// The runs that are made one by one at a time. Neighbours share a snapshot.
 const ALONE: u64 = 16;
-/// An awake host has a stack, which takes two of the 65,530 mappings that Linux allows a process.
-const MOST_HOSTS: usize = if usize::BITS < 64 { 1_000 } else { 24_000 };
-/// The entries in the journals of one batch, which bounds its memory.
-const MOST_ENTRIES: usize = 1 << 19;
 
 // These costs are about half as high again as was measured, on all presets and at 16 to 640 clocks a bit.
 
@@ -35,7 +32,7 @@ pub enum LaneUse {
     Never,
     /// Where they are faster.
     WhereFaster(Width),
-    /// Wherever they can make the runs.
+    /// Wherever they can make the runs, however slowly, and until the address space runs out.
     Always(Width),
 }
 
@@ -43,7 +40,16 @@ pub(super) struct Batch {
     /// Its runs, by their places in the shard.
     pub(super) places: Range<u64>,
     /// `None` to make them one by one.
-    pub(super) lanes: Option<Width>,
+    pub(super) lanes: Option<(Width, Patience)>,
+}
+
+/// When a batch that takes longer than was estimated leaves its remaining runs to be made one by one.
+#[derive(Clone, Copy)]
+pub(super) struct Patience {
+    /// It is looked at after each so many clocks.
+    pub(super) clocks: u64,
+    /// It goes on if so many of its lanes are not at rest.
+    pub(super) busy_lanes: usize,
 }
 
 /// All of a shard, in order.
@@ -58,22 +64,35 @@ pub(super) fn split(
     let (LaneUse::WhereFaster(width) | LaneUse::Always(width)) = lanes else {
         return alone(0..count).collect();
     };
-    let mut candidates = candidates(reference, plan, shard, width, threads);
-    if lanes != LaneUse::Always(width) {
-        // Lanes skip clocks only while they rest, and not between the events of a bit.
-        let alike = ALIKE * reference.skipping.max(1.0);
-        keep_the_faster(&mut candidates, alike, threads);
-    }
-    if candidates.is_empty() || reference.start_in_lanes(width).is_none() {
+    let Some(run) = reference.start_in_lanes(width) else {
         return alone(0..count).collect();
+    };
+    let is_forced = lanes == LaneUse::Always(width);
+    let address_space = room::address_space_left().filter(|_| !is_forced);
+    let room = Room::new(reference, &run, threads, address_space);
+    let mut candidates = candidates(reference, plan, shard, |bits| {
+        width.lanes().min(room.lanes(bits))
+    });
+    // Lanes skip clocks only while they rest, and not between the events of a bit.
+    let alike = ALIKE * reference.skipping.max(1.0);
+    if !is_forced {
+        keep_the_faster(reference, &mut candidates, alike, threads);
     }
     let (mut batches, mut next) = (Vec::new(), 0);
-    for Candidate { places, .. } in candidates {
+    for Candidate { places, bits, .. } in candidates {
+        let patience = Patience {
+            clocks: 2 * bits.len() as u64 * reference.clocks_a_bit,
+            busy_lanes: if is_forced {
+                0
+            } else {
+                (alike + APART) as usize
+            },
+        };
         batches.extend(alone(next..places.start));
         next = places.end;
         batches.push(Batch {
             places,
-            lanes: Some(width),
+            lanes: Some((width, patience)),
         });
     }
     batches.extend(alone(next..count));
@@ -98,15 +117,13 @@ struct Candidate {
 }
 
 /// Each holds runs that can stop at the same calm: the time on both sides of one would be run anyway.
+/// `most_lanes` takes the number of its bits.
 fn candidates(
     reference: &Reference,
     plan: &Plan<'_>,
     shard: Shard,
-    width: Width,
-    threads: usize,
+    most_lanes: impl Fn(usize) -> usize,
 ) -> Vec<Candidate> {
-    let hosts = reference.nodes.len() * threads;
-    let most_lanes = width.lanes().min(MOST_HOSTS / hosts);
     // A flip makes most runs longer by a frame.
     let frame = reference.bits.len() / reference.frames.len();
     let mut candidates = Vec::<Candidate>::new();
@@ -118,9 +135,7 @@ fn candidates(
         let bits = *reach.start()..end + frame;
         let has_room = |last: &&mut Candidate| {
             let lanes = (place - last.places.start) as usize + 1;
-            let entries =
-                last.bits.len().saturating_mul(reference.journal.len()) / reference.bits.len();
-            last.bits.end == bits.end && lanes <= most_lanes && lanes * entries <= MOST_ENTRIES
+            last.bits.end == bits.end && lanes <= most_lanes(last.bits.len())
         };
         match candidates.last_mut().filter(has_room) {
             Some(last) => {
@@ -139,7 +154,12 @@ fn candidates(
 
 /// Keeps those that are faster in lanes, if together they make up for following the reference in lanes, which
 /// costs `alike` for each bit.
-fn keep_the_faster(candidates: &mut Vec<Candidate>, alike: f64, threads: usize) {
+fn keep_the_faster(
+    reference: &Reference,
+    candidates: &mut Vec<Candidate>,
+    alike: f64,
+    threads: usize,
+) {
     let in_lanes = |Candidate { places, bits, .. }: &Candidate| {
         (alike + APART + HOSTS * (places.end - places.start) as f64) * bits.len() as f64
     };
@@ -149,7 +169,10 @@ fn keep_the_faster(candidates: &mut Vec<Candidate>, alike: f64, threads: usize) 
         .map(|batch| batch.alone - in_lanes(batch))
         .sum();
     // Every thread follows the reference, and at worst all the others wait for the longest batch.
-    let following = alike * candidates.last().map_or(0, |last| last.bits.start) as f64;
+    let following = alike
+        * candidates
+            .last()
+            .map_or(0, |last| reference.bits_before(last.bits.start)) as f64;
     let longest = candidates.iter().map(in_lanes).fold(0.0, f64::max);
     if saved < following * threads as f64 + longest * (threads - 1) as f64 {
         candidates.clear();

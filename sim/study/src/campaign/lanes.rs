@@ -1,11 +1,12 @@
 //! Many runs with flips at once, each in a lane. They stop where, and are judged as, they would be alone.
 
 use std::cell::OnceCell;
-use std::collections::BTreeMap;
 
 use canforge_sim::lanes::{LaneRun, Lanes, Width};
+use canforge_sim::scenario::NodeSpec;
 use canforge_sim::{self as sim, Time};
 
+use super::batches::Patience;
 use super::overtime::Overtime;
 use super::reference::{Calm, Hit, STEP_BITS};
 use super::verdict::Stretch;
@@ -52,16 +53,22 @@ impl Reference {
     /// A run at reset, if lanes can make the runs of this scenario.
     pub(super) fn start_in_lanes(&self, width: Width) -> Option<LaneRun> {
         // Lanes are the RTL. They do not tell which frames went over the bus, by which composed ones are judged.
-        let is_covered = self.engine == sim::engine::EngineKind::Rtl && self.composed.is_empty();
+        let has_xr = |node: &NodeSpec| {
+            !node.slots.is_empty() || node.messages.iter().any(|message| message.xr)
+        };
+        let is_covered = self.engine == sim::engine::EngineKind::Rtl
+            && self.composed.is_empty()
+            && !self.scenario.nodes.iter().any(has_xr);
         is_covered.then(|| LaneRun::new(&self.scenario, width))?
     }
 
-    /// `run` is as the reference up to now, and has a lane for each of `runs`.
+    /// `run` is as the reference up to now, and has a lane for each of `runs`. Those that outlast `patience` get no outcome.
     pub(super) fn try_in_lanes(
         &self,
         mut run: LaneRun,
         runs: &[Vec<Hit>],
-    ) -> Result<Vec<Outcome>, sim::Error> {
+        patience: Patience,
+    ) -> Result<Vec<Option<Outcome>>, sim::Error> {
         let start = run.now();
         let mut lanes = Vec::from_iter(runs.iter().enumerate().map(|(number, hits)| {
             let flips = Vec::from_iter(hits.iter().map(|&hit| (hit.node, self.span(hit))));
@@ -74,10 +81,10 @@ impl Reference {
                 settling: None,
             }
         }));
-        let mut outcomes = BTreeMap::new();
-        while let Some(now) = lanes.iter().map(Lane::next_look).min() {
-            run.run_beyond(now)?;
-            let resting = OnceCell::new();
+        let (mut outcomes, mut most_clocks) = (vec![None; runs.len()], patience.clocks);
+        while let Some(look) = lanes.iter().map(Lane::next_look).min() {
+            run.run_within(look, most_clocks)?;
+            let (now, resting) = (run.now(), OnceCell::new());
             lanes.retain_mut(|lane| {
                 if lane.next_look() == now
                     && let Some(end) = lane.look(&mut run, &resting, self.bit_time)
@@ -85,16 +92,23 @@ impl Reference {
                     let (expected, seen) =
                         (self.journal_in(start..end), run.take_journal(lane.number));
                     let stretch = |journal| Stretch { journal, sent: &[] };
-                    outcomes.insert(
-                        lane.number,
-                        self.judge(stretch(expected), stretch(&seen)).outcome,
-                    );
+                    outcomes[lane.number] =
+                        Some(self.judge(stretch(expected), stretch(&seen)).outcome);
                     run.retire(lane.number);
                     return false;
                 }
                 true
             });
+            if run.clocks_run() >= most_clocks {
+                // One lane that never rests, judged or not, keeps all from skipping time.
+                let resting = resting.get_or_init(|| run.resting());
+                let busy = lanes.iter().filter(|lane| !resting.has(lane.number));
+                if busy.count() < patience.busy_lanes {
+                    break;
+                }
+                most_clocks = run.clocks_run() + patience.clocks;
+            }
         }
-        Ok(outcomes.into_values().collect())
+        Ok(outcomes)
     }
 }

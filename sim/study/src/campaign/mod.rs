@@ -36,6 +36,7 @@ mod lead;
 mod overtime;
 mod reference;
 mod results;
+mod room;
 mod summary;
 mod trial;
 mod verdict;
@@ -53,6 +54,7 @@ pub use batches::LaneUse;
 use faults::Plan;
 pub use faults::{Faults, Pattern};
 pub use flip::Flip;
+use reference::Hit;
 pub use reference::Reference;
 pub use results::{Identity, Results, Shard, Trial};
 pub use summary::{Counts, Finding, Site, Summary};
@@ -143,26 +145,24 @@ impl<'a> Campaign<'a> {
         let runs = Vec::from_iter(batch.places.clone().map(|place| shard.run(place)));
         let hits = Vec::from_iter(runs.iter().map(|&run| self.plan.hits(run)));
         let origin = |run| self.plan.origin(run);
-        let in_lanes = batch
-            .lanes
-            .and_then(|width| worker.try_in_lanes(width, origin(runs[0]), &hits));
-        let outcomes = if let Some(outcomes) = in_lanes {
-            self.runs_in_lanes
-                .fetch_add(runs.len() as u64, Ordering::Relaxed);
-            outcomes
-        } else {
-            let alone = runs.iter().zip(&hits).map(|(&run, hits)| {
-                let outcome = worker.try_alone(origin(run), hits);
-                outcome.map_err(|error| Error::new(format!("run {run} failed: {error}")))
-            });
-            alone.collect::<Result<_, _>>()?
+        let in_lanes = (batch.lanes)
+            .and_then(|lanes| worker.try_in_lanes(lanes, origin(runs[0]), &hits))
+            .unwrap_or_else(|| vec![None; runs.len()]);
+        let made = in_lanes.iter().flatten().count();
+        self.runs_in_lanes.fetch_add(made as u64, Ordering::Relaxed);
+        let trial = |((run, hits), in_lanes): ((u64, Vec<Hit>), Option<Outcome>)| {
+            let outcome = in_lanes.map_or_else(|| worker.try_alone(origin(run), &hits), Ok);
+            Ok(Trial {
+                run,
+                flips: hits.iter().map(|&hit| self.reference.flip(hit)).collect(),
+                outcome: outcome
+                    .map_err(|error| Error::new(format!("run {run} failed: {error}")))?,
+            })
         };
-        let trials = runs.into_iter().zip(hits).zip(outcomes);
-        let trials = trials.map(|((run, hits), outcome)| Trial {
-            run,
-            flips: hits.iter().map(|&hit| self.reference.flip(hit)).collect(),
-            outcome,
-        });
-        Ok(trials.collect())
+        runs.into_iter()
+            .zip(hits)
+            .zip(in_lanes)
+            .map(trial)
+            .collect()
     }
 }

@@ -30,6 +30,8 @@ pub struct Reference {
     pub(super) bits: Vec<Bit>,
     /// Each frame's part of `bits`.
     pub(super) frames: Vec<Range<usize>>,
+    /// For each frame, the time before it in which the bus was not at rest, in bits.
+    restless_bits: Vec<usize>,
     pub(super) journal: Vec<Entry>,
     pub(super) sent: Vec<BusFrame>,
     pub(super) composed: Composed,
@@ -38,6 +40,8 @@ pub struct Reference {
     pub(super) contents: HashMap<Frame, Content>,
     /// The clocks while the bus was not at rest, for each one that was run and not skipped.
     pub(super) skipping: f64,
+    /// The clocks of all nodes in `bit_time`.
+    pub(super) clocks_a_bit: u64,
 }
 
 #[derive(Debug)]
@@ -124,14 +128,17 @@ impl Reference {
             rx_delay: bus.delays_of(id).1,
         };
         let bit_times = bus.node_ids().map(|node| bus.bit_time_of(node));
+        let bit_time = bit_times.max().unwrap_or_default();
         let mut reference = Self {
             scenario: scenario.clone(),
             engine,
             warnings,
             nodes: bus.node_ids().map(member).collect(),
-            bit_time: bit_times.max().unwrap_or_default(),
+            bit_time,
+            clocks_a_bit: bus.clocks_in(bit_time),
             bits: Vec::new(),
             frames: Vec::new(),
+            restless_bits: Vec::new(),
             journal: Vec::new(),
             sent: Vec::new(),
             composed: Composed::default(),
@@ -162,6 +169,12 @@ impl Reference {
         Ok(run)
     }
 
+    /// About how many bits are run on the way to `bit`, with those of the frames that did not get through.
+    pub(super) fn bits_before(&self, bit: usize) -> usize {
+        let frame = self.frames.partition_point(|frame| frame.end <= bit);
+        bit.max(self.restless_bits[frame])
+    }
+
     fn watch(&mut self, mut run: Run<'_>) -> Result<(), Error> {
         let frames = frames_of(&mut run);
         run.take_journal();
@@ -186,6 +199,9 @@ impl Reference {
                             ..samples.partition_point(|sample: &Sample| sample.time <= frame.start),
                         );
                     }
+                    let before = restless - (now - frame.start);
+                    self.restless_bits
+                        .push((before.as_picos() / self.bit_time.as_picos()) as usize);
                     self.add_frame(
                         &frame,
                         &samples[frame.sender.index()],
@@ -277,12 +293,9 @@ impl Reference {
             .retain(|calm| last_error.is_none_or(|error| error.time < calm.until));
         self.composed = Composed::new(&self.journal, &self.sent);
         // Injectors, XR slots and services remember the frames that a flip has added or delayed.
-        let injects = self
-            .scenario
-            .nodes
-            .iter()
-            .any(|node| !node.faults.is_empty());
-        if injects || !self.composed.is_empty() {
+        let remembers = (self.scenario.nodes.iter())
+            .any(|node| !node.faults.is_empty() || !node.slots.is_empty() || node.ip.is_some());
+        if remembers || !self.composed.is_empty() {
             self.calms.clear();
         }
     }

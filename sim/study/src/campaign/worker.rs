@@ -3,6 +3,7 @@
 use canforge_sim::lanes::{LaneRun, Width};
 use canforge_sim::{Error, Run, Time};
 
+use super::batches::Patience;
 use super::lead::Lead;
 use super::reference::Hit;
 use super::{Outcome, Reference};
@@ -14,6 +15,8 @@ pub(super) struct Worker<'a> {
     lead: Option<Lead<Run<'static>>>,
     /// `None` until it is needed.
     lane_lead: Option<Lead<LaneRun>>,
+    /// A host has failed in lanes. Made alone, the runs tell in which of them, unless it only lacked a stack.
+    lanes_have_failed: bool,
 }
 
 impl<'a> Worker<'a> {
@@ -23,6 +26,7 @@ impl<'a> Worker<'a> {
             reference,
             lead: shortcuts.then(lead).transpose()?,
             lane_lead: None,
+            lanes_have_failed: false,
         })
     }
 
@@ -39,20 +43,28 @@ impl<'a> Worker<'a> {
         Ok(verdict.outcome)
     }
 
-    /// `None` if a host fails. Made alone, the runs then tell in which of them.
+    /// The outcomes of those of `runs` that lanes have made to their end.
     pub(super) fn try_in_lanes(
         &mut self,
-        width: Width,
+        (width, patience): (Width, Patience),
         origin: Time,
         runs: &[Vec<Hit>],
-    ) -> Option<Vec<Outcome>> {
-        let reference = self.reference;
-        if self.lane_lead.is_none() {
-            self.lane_lead = Lead::new(reference.start_in_lanes(width)?, reference.bit_time).ok();
+    ) -> Option<Vec<Option<Outcome>>> {
+        if self.lanes_have_failed {
+            return None;
         }
-        let snapshot = self.lane_lead.as_mut()?.before(origin).ok()??;
-        reference
-            .try_in_lanes(snapshot.fork(runs.len())?, runs)
-            .ok()
+        let reference = self.reference;
+        let mut lead = match self.lane_lead.take() {
+            Some(lead) => lead,
+            None => Lead::new(reference.start_in_lanes(width)?, reference.bit_time).ok()?,
+        };
+        let outcomes = lead.before(origin).and_then(|snapshot| {
+            let run = snapshot.and_then(|snapshot| snapshot.fork(runs.len()));
+            run.map(|run| reference.try_in_lanes(run, runs, patience))
+                .transpose()
+        });
+        self.lanes_have_failed = outcomes.is_err();
+        self.lane_lead = outcomes.is_ok().then_some(lead);
+        outcomes.ok()?
     }
 }

@@ -4,13 +4,14 @@ use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::ops::Range;
 use std::rc::Rc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use canforge_sim::engine::{Engine, EngineKind, Inputs, Observation, Outputs, Preset};
 use canforge_sim::lanes::{Cores, LaneRun, Lanes, Width};
-use canforge_sim::scenario::Scenario;
+use canforge_sim::scenario::{MessageSpec, NodeMode, Scenario};
 use canforge_sim::{Disturbance, Engines, Force, NodeId, Run, Time};
 use canforge_study::campaign::{
-    Campaign, Faults, LaneUse, Outcome, Pattern, Reference, Results, Shard,
+    Campaign, Faults, LaneUse, Outcome, Pattern, Reference, Results, Shard, Trial,
 };
 
 use crate::campaign::{flips, one_frame, random, record, scenario};
@@ -314,13 +315,147 @@ fn a_campaign_takes_lanes_only_where_they_are_faster_and_can_make_its_runs() {
         0
     );
     let disturbed = "[[disturbance]]\nforce = \"dominant\"\nat = \"60us\"\nlength = \"6us\"";
+    let slot = r#"slot = [{ id = 0x200, kind = "exclusive", bits = 8, reply = 255 }]"#;
     for reference in [
         Reference::record(&frame, EngineKind::Model).unwrap(),
         record(&scenario("300us", MESSAGES, disturbed)),
         // Its XR frame is judged by what went over the bus.
         record(&scenarios()[0]),
+        // So is one that happens to arrive as it was released.
+        record(&scenario(
+            "300us",
+            r#"{ frame = "200#FF", xr = true, at = "50us" }"#,
+            slot,
+        )),
+        record(&one_frame("200#FF", ", xr = true")),
     ] {
         let campaign = Campaign::new(&reference, &eof).unwrap().lanes(forced);
         assert_eq!(in_lanes(campaign, "1/9", 1), 0);
+    }
+}
+
+/// Only `c` acknowledges the FD frame, which is resent until then.
+fn with_late_node(start: &str) -> Scenario {
+    let messages = r#"{ frame = "300##1AA", at = "50us" }"#;
+    let mut scenario = scenario("30ms", messages, &format!("start = \"{start}\""));
+    scenario.nodes[1].modes = vec![NodeMode::NoFd, NodeMode::ProtocolException];
+    scenario
+}
+
+#[test]
+fn spare_and_retired_lanes_cost_no_clocks() {
+    for width in widths() {
+        let mut lead = LaneRun::new(&with_late_node("400us"), width).unwrap();
+        lead.run_beyond(Time::from_micros(45)).unwrap();
+        let clocks = |lanes| {
+            let mut run = lead.fork(lanes).unwrap();
+            let flip = (None, Time::from_micros(70)..Time::from_micros(72));
+            (0..lanes).for_each(|lane| run.flip(lane, vec![flip.clone()]));
+            run.run_beyond(Time::from_micros(1_500)).unwrap();
+            assert!(run.resting().has(0));
+            run.retire(0);
+            let busy = run.clocks_run();
+            run.run_beyond(Time::from_micros(30_000)).unwrap();
+            assert!(run.clocks_run() < busy + 10);
+            busy
+        };
+        assert_eq!([clocks(1), clocks(3)], [clocks(width.lanes()); 2]);
+    }
+}
+
+#[test]
+fn lanes_are_not_led_through_a_long_time_of_unanswered_frames() {
+    let in_lanes = |start| {
+        let reference = record(&with_late_node(start));
+        made(
+            Campaign::new(&reference, &Faults::default()).unwrap(),
+            "1/1",
+            1,
+        )
+        .1
+    };
+    assert!(in_lanes("100us") > 0);
+    assert_eq!(in_lanes("20ms"), 0);
+}
+
+#[test]
+fn a_few_runs_that_never_rest_are_left_to_be_made_alone() {
+    // One more error in its frame takes `a` off the bus for good, and then nobody answers `b`.
+    let text = r#"
+        version = 1
+        duration = "3ms"
+        bus = { bitrate = "1M", clock = "10MHz" }
+        [[node]]
+        name = "a"
+        modes = ["stay_bus_off"]
+        message = [{ frame = "123#55", at = "50us" }]
+        fault = [{ field = "dlc", bit = 0, count = 31 }]
+        [[node]]
+        name = "b"
+        message = [{ frame = "200#5555555555555555", at = ["2.5ms", "2.5ms", "2.5ms"] }]
+    "#;
+    let reference = record(&Scenario::parse("alone", text).unwrap());
+    let mut faults = Faults::default();
+    (faults.fields, faults.bus) = (vec!["data".to_owned()], true);
+    let campaign = |lanes| Campaign::new(&reference, &faults).unwrap().lanes(lanes);
+    let (results, in_lanes) = made(campaign(LaneUse::WhereFaster(Width::widest())), "1/1", 1);
+    assert_eq!(results, made(campaign(LaneUse::Never), "1/1", 1).0);
+    let unanswered = |trial: &&Trial| trial.outcome == Outcome::Abandoned;
+    assert_eq!(results.trials().iter().filter(unanswered).count(), 8);
+    assert!(in_lanes <= results.trials().len() - 8);
+    // 64 lanes would not pay here.
+    assert!(in_lanes == results.trials().len() - 8 || Width::widest() == Width::NARROW);
+}
+
+#[test]
+fn lanes_that_take_more_memory_come_in_smaller_batches() {
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(100)
+        .build()
+        .unwrap();
+    let mut faults = Faults::default();
+    faults.fields = vec!["crc".to_owned()];
+    let batches = |messages| {
+        let mut scenario = one_frame("123#", "");
+        let unsent = MessageSpec::at("300#".parse().unwrap(), [Time::from_micros(1_000)]);
+        scenario.nodes[0].messages.extend(vec![unsent; messages]);
+        let reference = record(&scenario);
+        let campaign = Campaign::new(&reference, &faults)
+            .unwrap()
+            .lanes(LaneUse::Always(Width::widest()));
+        let batches = AtomicUsize::new(0);
+        let count = |_| _ = batches.fetch_add(1, Ordering::Relaxed);
+        pool.install(|| campaign.run("1/1".parse().unwrap(), count))
+            .unwrap();
+        batches.into_inner()
+    };
+    assert_eq!([batches(0), batches(20_000)], [1, 2]);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_limit_on_address_space_changes_no_outcome() {
+    const IS_LIMITED: &str = "CANFORGE_TEST_IS_LIMITED";
+    if std::env::var_os(IS_LIMITED).is_none() {
+        let output = std::process::Command::new("sh")
+            .args(["-c", r#"ulimit -v 600000 && exec "$0" --exact "$1""#])
+            .arg(std::env::current_exe().unwrap())
+            .arg("lanes::a_limit_on_address_space_changes_no_outcome")
+            .env(IS_LIMITED, "1")
+            .output()
+            .unwrap();
+        let text = String::from_utf8_lossy(&output.stdout);
+        return assert!(text.contains("ok. 1 passed"), "{output:?}");
+    }
+    let mut scenario = one_frame("123#1122", "");
+    scenario.nodes[2].copies = Some(10);
+    let reference = record(&scenario);
+    let mut faults = Faults::default();
+    faults.fields = vec!["eof".to_owned()];
+    let campaign = |lanes| Campaign::new(&reference, &faults).unwrap().lanes(lanes);
+    let alone = made(campaign(LaneUse::Never), "1/1", 1);
+    // The first sees that there is no room, and the second runs out of stacks.
+    for lanes in [LaneUse::WhereFaster, LaneUse::Always] {
+        assert_eq!(made(campaign(lanes(Width::widest())), "1/1", 1), alone);
     }
 }
