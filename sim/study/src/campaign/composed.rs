@@ -5,6 +5,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use canforge_sim::scenario::{Scenario, SlotSpec};
 use canforge_sim::{BusFrame, Entry, News, NodeId};
 use canforge_stack::Frame;
 
@@ -12,14 +13,14 @@ use super::verdict::content;
 
 #[derive(Debug, Default)]
 pub(super) struct Composed {
-    /// The identifiers whose frames all arrive as they were released.
+    /// The identifiers that no slot replies to, and whose frames all arrive as they were released.
     plain: HashSet<u32>,
     /// The others of the reference, each with the nodes that received all its frames.
     audiences: HashMap<u32, HashSet<NodeId>>,
 }
 
 impl Composed {
-    pub(super) fn new(journal: &[Entry], sent: &[BusFrame]) -> Self {
+    pub(super) fn new(scenario: &Scenario, journal: &[Entry], sent: &[BusFrame]) -> Self {
         let (mut released, mut audiences) = (HashSet::new(), HashMap::new());
         let (mut receptions, mut counts) = (HashMap::<_, usize>::new(), HashMap::<_, usize>::new());
         for entry in journal {
@@ -27,7 +28,11 @@ impl Composed {
                 News::Released(frame) => _ = released.insert(content(frame)),
                 News::Received(frame) => {
                     *receptions.entry((frame.id_word(), entry.node)).or_default() += 1;
-                    if !released.contains(&content(frame)) {
+                    // A slot that had nothing to say in the reference may have by the time of a later attempt.
+                    let mut slots = scenario.nodes.iter().flat_map(|node| &node.slots);
+                    if !released.contains(&content(frame))
+                        || slots.any(|slot| replies_to(slot, &frame))
+                    {
                         audiences.insert(frame.id_word(), HashSet::new());
                     }
                 }
@@ -68,4 +73,9 @@ impl Composed {
             _ => has.clamp(sent.min(0), sent.max(0)),
         }
     }
+}
+
+fn replies_to(slot: &SlotSpec, frame: &Frame) -> bool {
+    slot.extended == frame.is_extended()
+        && (slot.id ^ frame.raw_id()) & slot.mask.unwrap_or(u32::MAX) == 0
 }

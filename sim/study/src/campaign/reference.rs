@@ -291,7 +291,7 @@ impl Reference {
         let last_error = self.journal.iter().rfind(|entry| entry.news == News::Error);
         self.calms
             .retain(|calm| last_error.is_none_or(|error| error.time < calm.until));
-        self.composed = Composed::new(&self.journal, &self.sent);
+        self.composed = Composed::new(&self.scenario, &self.journal, &self.sent);
         // Injectors, XR slots and services remember the frames that a flip has added or delayed.
         let remembers = (self.scenario.nodes.iter())
             .any(|node| !node.faults.is_empty() || !node.slots.is_empty() || node.ip.is_some());

@@ -236,6 +236,21 @@ fn an_xr_frame_that_a_flip_delays_may_hold_a_newer_reply() {
 }
 
 #[test]
+fn a_reply_that_only_a_second_attempt_carries_is_not_corrupted() {
+    let slot = r#"preset = "full"
+        slot = [{ id = 0x200, kind = "exclusive", bits = 8, reply = 1, at = "250us" }]"#;
+    let mut scenario = scenario("300us", "", slot);
+    let mut poll = MessageSpec::at("200#FF".parse().unwrap(), [Time::from_micros(170)]);
+    poll.xr = true;
+    scenario.nodes[0].messages.push(poll);
+    scenario.nodes[0].preset = scenario.nodes[2].preset;
+    assert_eq!(
+        replay(&scenario, &flips("1:crc.3@b")).outcome,
+        Outcome::Recovered
+    );
+}
+
+#[test]
 fn a_node_that_joins_in_time_for_the_second_attempt_has_no_duplicate() {
     let scenario = scenario(
         "100us",
