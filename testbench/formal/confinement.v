@@ -1,11 +1,12 @@
 // The error counters and the error state move exactly as the rules of fault confinement say, and at no other time.
 //
 // Which samples are errors, and of which kind, is taken from the core; the conformance cases check that.
-// It assumes only what bit_timer.v proves.
+// It assumes only what bit_timer.v and eftp.v prove.
 module confinement (input wire clock);
     `include "core.vh"
     `include "bit_order.vh"
-    always @* assume (bits_are_in_order);
+    `include "late_flag.vh"
+    always @* assume (bits_are_in_order && late_flag_is_in_place);
 
     localparam [2:0] STUFF_ERROR = 2, ACK_ERROR = 5;
     localparam [1:0] ACTIVE = 0, PASSIVE = 1, OFF = 2;

@@ -6,6 +6,7 @@
 // is not part of this proof.
 module eftp (input wire clock);
     `include "core.vh"
+    `include "late_flag.vh"
 
     reg high = 0;
     always @(posedge clock) high <= dut.core.mrmc_0.cld_criticality_classified
@@ -35,6 +36,7 @@ module eftp (input wire clock);
         high_reception_is_never_blocked: assert (flagged || !high_receiver_objects);
         nothing_is_blocked_without_mrmc: assert (flagged || !plain_node_objects);
         owed_flag_is_sent: assert (flagged || !frame_outlasts_interval);
+        late_flag_is_in_the_silence_field: assert (late_flag_is_in_place);
         // The XR slots are free here.
         silent_node_is_recessive: assert (!(silent && drive) || dut.core.engine_tx_wanted || dut.core.reply_open);
 
