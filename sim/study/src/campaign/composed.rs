@@ -7,7 +7,7 @@ use std::collections::{HashMap, HashSet};
 
 use canforge_sim::scenario::{Scenario, SlotSpec};
 use canforge_sim::{BusFrame, Entry, News, NodeId};
-use canforge_stack::Frame;
+use canforge_stack::{Filter, Frame};
 
 use super::verdict::content;
 
@@ -21,6 +21,8 @@ pub(super) struct Composed {
 
 impl Composed {
     pub(super) fn new(scenario: &Scenario, journal: &[Entry], sent: &[BusFrame]) -> Self {
+        let slots = scenario.nodes.iter().flat_map(|node| &node.slots);
+        let slots = Vec::from_iter(slots.map(frames_of));
         let (mut released, mut audiences) = (HashSet::new(), HashMap::new());
         let (mut receptions, mut counts) = (HashMap::<_, usize>::new(), HashMap::<_, usize>::new());
         for entry in journal {
@@ -29,9 +31,8 @@ impl Composed {
                 News::Received(frame) => {
                     *receptions.entry((frame.id_word(), entry.node)).or_default() += 1;
                     // A slot that had nothing to say in the reference may have by the time of a later attempt.
-                    let mut slots = scenario.nodes.iter().flat_map(|node| &node.slots);
                     if !released.contains(&content(frame))
-                        || slots.any(|slot| replies_to(slot, &frame))
+                        || slots.iter().any(|slot| slot.matches(&frame))
                     {
                         audiences.insert(frame.id_word(), HashSet::new());
                     }
@@ -75,7 +76,7 @@ impl Composed {
     }
 }
 
-fn replies_to(slot: &SlotSpec, frame: &Frame) -> bool {
-    slot.extended == frame.is_extended()
-        && (slot.id ^ frame.raw_id()) & slot.mask.unwrap_or(u32::MAX) == 0
+fn frames_of(slot: &SlotSpec) -> Filter {
+    let id = Frame::id_from(slot.id, slot.extended).expect("the scenario has run");
+    Filter::masked(id, slot.mask.unwrap_or(u32::MAX))
 }
