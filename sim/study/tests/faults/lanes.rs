@@ -438,24 +438,32 @@ fn a_limit_on_address_space_changes_no_outcome() {
     const IS_LIMITED: &str = "CANFORGE_TEST_IS_LIMITED";
     if std::env::var_os(IS_LIMITED).is_none() {
         let output = std::process::Command::new("sh")
-            .args(["-c", r#"ulimit -v 600000 && exec "$0" --exact "$1""#])
+            .args(["-c", r#"ulimit -v 800000 && exec "$0" --exact "$1""#])
             .arg(std::env::current_exe().unwrap())
             .arg("lanes::a_limit_on_address_space_changes_no_outcome")
             .env(IS_LIMITED, "1")
+            // One thread makes all campaigns: a pool that is dropped holds its stacks for some time yet.
+            .env("RAYON_NUM_THREADS", "1")
             .output()
             .unwrap();
         let text = String::from_utf8_lossy(&output.stdout);
-        return assert!(text.contains("ok. 1 passed"), "{output:?}");
+        let errors = String::from_utf8_lossy(&output.stderr);
+        return assert!(text.contains("ok. 1 passed"), "{text}{errors}");
     }
+    // The stacks of 64 lanes must be far beyond the limit: what the allocator leaves of it varies from run to run.
     let mut scenario = one_frame("123#1122", "");
-    scenario.nodes[2].copies = Some(10);
+    scenario.nodes[2].copies = Some(60);
     let reference = record(&scenario);
     let mut faults = Faults::default();
     faults.fields = vec!["eof".to_owned()];
-    let campaign = |lanes| Campaign::new(&reference, &faults).unwrap().lanes(lanes);
-    let alone = made(campaign(LaneUse::Never), "1/1", 1);
+    faults.nodes = Vec::from_iter((0..9).map(|copy| format!("c{copy}")));
+    let run = |lanes| {
+        let campaign = Campaign::new(&reference, &faults).unwrap().lanes(lanes);
+        let results = campaign.run(Shard::WHOLE, |_| {}).unwrap();
+        assert_eq!(campaign.runs_in_lanes(), 0, "{lanes:?}");
+        results
+    };
     // The first sees that there is no room, and the second runs out of stacks.
-    for lanes in [LaneUse::WhereFaster, LaneUse::Always] {
-        assert_eq!(made(campaign(lanes(Width::widest())), "1/1", 1), alone);
-    }
+    let results = [LaneUse::WhereFaster, LaneUse::Always].map(|lanes| run(lanes(Width::widest())));
+    assert_eq!(results.to_vec(), vec![run(LaneUse::Never); 2]);
 }
