@@ -161,19 +161,13 @@ impl Namespace {
 
     #[track_caller]
     fn reach(&self, address: &str, name: &str) {
-        // With a deadline, ping goes on until so many are answered. The first outlasts the spanning tree.
+        // With a deadline, ping goes on until one is answered, and so outlasts the spanning tree.
         self.tool(&format!("ping -n -c 1 -w 30 {address}"));
-        for size in [56, 1472] {
-            let text = self.tool(&format!(
-                "ping -n -c 2 -i 0.3 -W 20 -M do -s {size} {address}"
-            ));
-            assert_says(
-                &text,
-                &[
-                    &format!("{} bytes from {address}", size + 8),
-                    "2 received, 0% packet loss",
-                ],
-            );
+        // One at a time: once a reply has come, ping gives the next only twice as long, whatever -W says.
+        for size in [56, 56, 1472, 1472] {
+            let text = self.tool(&format!("ping -n -c 1 -W 20 -M do -s {size} {address}"));
+            let reply = format!("{} bytes from {address}", size + 8);
+            assert_says(&text, &[&reply, "1 received, 0% packet loss"]);
         }
         let curl = format!(
             "curl -q --silent --show-error --include --noproxy * --max-time 30 http://{address}"
@@ -209,6 +203,8 @@ fn ping_and_curl_reach_both_kinds_of_node_through_tap_and_a_switch() {
     let namespace = Namespace::serve("--example ip-switch --tap forge0");
     namespace.tool("ip address add 192.168.77.1/24 dev forge0");
     namespace.tool("ip link set forge0 up");
+    // On a busy machine the spanning tree may take longer than the usual three ARP requests.
+    namespace.tool("ip ntable change name arp_cache dev forge0 mcast_probes 30");
     namespace.reach("192.168.77.10", "ioc");
     namespace.reach("192.168.77.20", "eoc");
     assert_says(&namespace.tool("ip neighbour"), &["02:ca:4e:00:01:02"]);

@@ -201,14 +201,35 @@ mod tests {
 
     use super::*;
 
+    fn connect(name: &str, protocol: Protocol) -> (Client, TcpStream, Abilities) {
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let far = TcpStream::connect(listener.local_addr().unwrap()).unwrap();
+        let client = Client::new(name.into(), listener.accept().unwrap().0, protocol).unwrap();
+        let timing = TimingRequest::new(8_000_000, 500_000).solve().unwrap();
+        (client, far, Abilities { timing, fd: true })
+    }
+
+    #[test]
+    fn frames_wait_for_the_pause_after_the_answer_to_rawmode() {
+        let (mut client, mut far, abilities) = connect("python", Protocol::Socketcand);
+        let mut mailbox = Mailbox::default();
+        far.write_all(b"< open can0 >< rawmode >").unwrap();
+        while !client.dialogue.is_open() {
+            client.poll(&mut mailbox, abilities, &mut |notice| panic!("{notice}"));
+        }
+        assert!(client.pause.is_some());
+        mailbox.received = vec![(Time::ZERO, "123#".parse().unwrap())];
+        for (left, received) in [(Duration::from_secs(3_600), 0), (Duration::ZERO, 1)] {
+            client.pause = Some(Instant::now() + left);
+            client.poll(&mut mailbox, abilities, &mut |notice| panic!("{notice}"));
+            assert_eq!(client.received, received);
+        }
+    }
+
     #[test]
     fn a_client_that_never_reads_loses_whole_frames_and_blocks_nothing() {
-        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-        let mut far = TcpStream::connect(listener.local_addr().unwrap()).unwrap();
-        let near = listener.accept().unwrap().0;
-        let mut client = Client::new("sloth".into(), near, Protocol::Slcan).unwrap();
-        let timing = TimingRequest::new(8_000_000, 500_000).solve().unwrap();
-        let (mut mailbox, abilities) = (Mailbox::default(), Abilities { timing, fd: true });
+        let (mut client, mut far, abilities) = connect("sloth", Protocol::Slcan);
+        let mut mailbox = Mailbox::default();
         let frame = Frame::fd(Frame::id_from(1, false).unwrap(), &[0; 64], false).unwrap();
         let mut notices = Vec::new();
         far.write_all(b"O\r").unwrap();

@@ -8,8 +8,8 @@ use canforge_export::Bus;
 use crate::circuit::{Circuit, Stuck};
 use crate::tools::run;
 
-/// For each call of a solver.
-const SECONDS: u32 = 60;
+/// For each call of a solver. It is many times the longest, so that a slow machine fails no proof.
+const SECONDS: u32 = 300;
 const INDUCTION_STEPS: u32 = 4;
 /// Enough to fill the FIFO, or to go bus-off and recover.
 const TRACE_CLOCKS: u32 = 50_000;

@@ -45,12 +45,19 @@ def open_slcan(address: str) -> can.BusABC:
     return can.Bus(interface="slcan", channel=f"socket://{address}", bitrate=500_000, sleep_after_open=0)
 
 
+def open_socketcand(address: str, retries: int = 1) -> can.BusABC:
+    host, port = address.split(":")
+    try:
+        return can.Bus(interface="socketcand", channel="can0", host=host, port=int(port))
+    except can.CanError as error:
+        # python-can fails if it is stalled for so long that a frame has come behind the server's answer.
+        if retries and "< ok >< frame" in str(error):
+            return open_socketcand(address, retries - 1)
+        raise
+
+
 def main() -> None:
-    host, port = sys.argv[1].split(":")
-    with (
-        can.Bus(interface="socketcand", channel="can0", host=host, port=int(port)) as socketcand,
-        open_slcan(sys.argv[2]) as slcan,
-    ):
+    with open_socketcand(sys.argv[1]) as socketcand, open_slcan(sys.argv[2]) as slcan:
         for bus in socketcand, slcan:
             assert receive(bus, heartbeat=True).data == b"\x05"
         count = cross(socketcand, slcan, BOTH_WAYS, flags=True)
