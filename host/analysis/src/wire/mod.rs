@@ -3,13 +3,11 @@
 //! The flips reach one receiver, between SOF and the end of the CRC. The rest of the bus carries on and acknowledges,
 //! so a receiver that takes the frame to be longer or shorter meets a form error, or causes one.
 
-mod crc;
 mod pairs;
 mod receiver;
 
-use canforge_stack::Frame;
+use canforge_stack::{Crc, Frame};
 
-use crc::Crc;
 pub use pairs::UndetectedPair;
 pub use receiver::receive;
 

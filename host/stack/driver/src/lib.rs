@@ -43,6 +43,8 @@ mod timing;
 pub mod xr;
 
 pub use config::{Config, ConfigError};
+#[doc(hidden)]
+pub use crc::Crc;
 pub use driver::{
     Attempts, BusError, Counters, Driver, DriverError, DriverState, Events, Injector,
     InjectorStatus, MemoryMapped, Mode, Outcome, Received, RegisterBus, SerialBus,

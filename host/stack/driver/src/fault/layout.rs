@@ -52,7 +52,7 @@ pub(super) fn has_stuff_bit(frame: &Frame, field: Field, bit: u16) -> bool {
         return field <= Field::Crc && bit.is_multiple_of(4);
     }
     let covered = places(frame).take_while(|&(field, _)| field < Field::Crc);
-    let crc = Crc::CLASSIC_FRAME.over(covered.map(|place| level(frame, place, 0)));
+    let crc = Crc::CLASSIC.over(covered.map(|place| level(frame, place, 0)));
     let (mut last, mut run) = (true, 0);
     for place in places(frame).take_while(|&place| place < (field, bit)) {
         if run == LONGEST_RUN {
