@@ -17,6 +17,7 @@ mod estimate;
 pub mod events;
 pub mod generator;
 pub mod ip;
+mod jobs;
 pub mod masks;
 pub mod mrmc;
 pub mod pubsub;

@@ -6,7 +6,7 @@ use canforge::sim::Time;
 use canforge::study::pubsub::{self, Options, Results};
 
 use super::Plots;
-use crate::console::{Console, Table, percent};
+use crate::console::{Console, Progress, Table, percent};
 use crate::failure::Result;
 use crate::options::{Simulation, as_typed};
 
@@ -33,7 +33,8 @@ pub(super) fn run(args: Args, console: &Console) -> Result {
         args.simulation.seed.unwrap_or(options.seed),
     );
     let plots = args.plots.prepare()?;
-    let results = pubsub::run(&options)?;
+    let progress = Progress::new("simulating");
+    let results = pubsub::run(&options, move |share| progress.set(share))?;
     plots.write(results.charts())?;
     console.print(text(&results), &results)
 }

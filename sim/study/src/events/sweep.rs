@@ -1,15 +1,13 @@
 //! The many points behind the paper's figures 4 to 7.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
-
 use canforge_formats::Error;
 use canforge_sim::LatencySummary;
 use canforge_sim::engine::EngineKind;
 use canforge_stack::events::Bloom;
-use rayon::prelude::*;
 use serde::Serialize;
 
 use super::{Maker, Point, Scheme, Setup};
+use crate::jobs::of_each;
 
 const RATES: [u32; 10] = [100, 200, 300, 400, 500, 600, 700, 800, 900, 950];
 /// A clocked event costs as much as hundreds at frame level, so a check has this share of a point's events.
@@ -149,13 +147,8 @@ impl Sweep {
             jobs.extend([(few, Maker::Clocked(engine)), (few, Maker::FrameLevel)]);
         }
 
-        let done = AtomicUsize::new(0);
-        let points = jobs.par_iter().with_max_len(1).map(|(setup, maker)| {
-            let point = setup.run(*maker, |_| {});
-            progress((done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / jobs.len() as f64);
-            point
-        });
-        let points = points.collect::<Result<Vec<_>, _>>()?;
+        let points = of_each(&jobs, progress, |(setup, maker)| setup.run(*maker, |_| {}));
+        let points = points.into_iter().collect::<Result<Vec<_>, _>>()?;
         let curves = Vec::from_iter(plans.iter().zip(points.chunks(RATES.len())).map(
             |(plan, points)| Curve {
                 figures: plan.figures,

@@ -7,8 +7,9 @@ use canforge_stack::mrmc::{Criticality, Rid};
 use canforge_stack::{Config, Field, Frame};
 use serde::Serialize;
 
+use super::Options;
 use super::rig::{Hit, Rig};
-use super::{Options, of_each};
+use crate::jobs::of_each;
 
 /// The RIDs of each seed whose headers are tried, by format. An extended header has six times the pairs.
 const HEADERS: [usize; 2] = [4, 1];

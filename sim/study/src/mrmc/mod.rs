@@ -16,14 +16,12 @@ pub mod limits;
 mod rig;
 mod trial;
 
-use std::sync::atomic::{AtomicUsize, Ordering};
-
 use canforge_formats::Error;
 use canforge_sim::Time;
 use canforge_sim::engine::EngineKind;
-use rayon::prelude::*;
 use serde::Serialize;
 
+use crate::jobs::of_each;
 use bus::Point;
 pub use bus::{BITRATE, Policy};
 pub use case::{Case, Estimates};
@@ -187,21 +185,6 @@ pub fn run(options: &Options, progress: impl Fn(f64) + Sync) -> Result<Study, Er
         rates,
         loads,
     })
-}
-
-/// `work` for each of `jobs`, on all cores.
-fn of_each<J: Sync, R: Send>(
-    jobs: &[J],
-    progress: impl Fn(f64) + Sync,
-    work: impl Fn(&J) -> R + Sync,
-) -> Vec<R> {
-    let done = AtomicUsize::new(0);
-    let counted = |job| {
-        let result = work(job);
-        progress((done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / jobs.len() as f64);
-        result
-    };
-    jobs.par_iter().with_max_len(1).map(counted).collect()
 }
 
 impl Comparison {

@@ -4,10 +4,10 @@ use canforge_formats::Error;
 use canforge_sim::Time;
 use canforge_sim::scenario::{BrokerSpec, NodeSpec, PublishSpec};
 use canforge_stack::pubsub::Subject;
-use rayon::prelude::*;
 use serde::Serialize;
 
 use super::{Options, PAUSE};
+use crate::jobs::of_each;
 use crate::{Axis, Chart, Series};
 
 /// In proportion, from the shortest. None divides another.
@@ -55,9 +55,9 @@ pub struct Misses {
     pub fixed: f64,
 }
 
-pub(super) fn run(options: &Options) -> Result<Vec<Misses>, Error> {
+pub(super) fn run(options: &Options, progress: impl Fn(f64) + Sync) -> Result<Vec<Misses>, Error> {
     let cases = Arrivals::ALL.map(|arrivals| LOADS.map(|load| (arrivals, load)));
-    let rows = cases.as_flattened().par_iter().map(|&(arrivals, load)| {
+    let rows = of_each(cases.as_flattened(), progress, |&(arrivals, load)| {
         let (events, least_laxity) = misses(options, arrivals, load, false)?;
         let (_, fixed) = misses(options, arrivals, load, true)?;
         Ok(Misses {
@@ -68,7 +68,7 @@ pub(super) fn run(options: &Options) -> Result<Vec<Misses>, Error> {
             fixed,
         })
     });
-    rows.collect()
+    rows.into_iter().collect()
 }
 
 fn misses(

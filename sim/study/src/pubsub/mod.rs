@@ -81,10 +81,13 @@ impl Results {
     }
 }
 
-/// Runs all four parts.
-pub fn run(options: &Options) -> Result<Results, Error> {
+/// Runs all four parts. `progress` gets the share that is done of the loads, which grow with the window.
+pub fn run(options: &Options, progress: impl Fn(f64) + Sync) -> Result<Results, Error> {
     options.check()?;
-    let (crowd, deadlines) = rayon::join(|| crowd::run(options), || deadlines::run(options));
+    let (crowd, deadlines) = rayon::join(
+        || crowd::run(options),
+        || deadlines::run(options, &progress),
+    );
     Ok(Results {
         crowd: crowd?,
         times_us: times::run(options)?,
