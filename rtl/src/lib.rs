@@ -27,6 +27,7 @@ mod host;
 mod ifi;
 mod mrmc;
 mod param;
+mod probes;
 mod protocol;
 mod xr;
 
@@ -36,3 +37,5 @@ pub use host::apb::ApbController;
 pub use host::axi_lite::AxiLiteController;
 pub use host::wishbone::WishboneController;
 pub use ifi::standalone::WishboneInjector;
+#[doc(hidden)]
+pub use probes::PROBES;

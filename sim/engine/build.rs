@@ -4,14 +4,11 @@ use std::error::Error;
 use std::path::PathBuf;
 use std::{env, fs};
 
-use canforge_rtl::{Config, WishboneController};
+use canforge_rtl::{Config, PROBES, WishboneController};
 use canforge_synth::Netlist;
 
-#[path = "src/probes.rs"]
-mod probes;
-
 fn main() -> Result<(), Box<dyn Error>> {
-    let getters = [probes::PROBES.as_slice(), &[("selected", "wb_cyc")]].concat();
+    let getters = [PROBES.as_slice(), &[("selected", "wb_cyc")]].concat();
     let mut source = String::new();
     for (name, config) in [
         ("Classic", Config::CLASSIC),
@@ -23,6 +20,6 @@ fn main() -> Result<(), Box<dyn Error>> {
         source += &netlist.rust(name, &getters).map_err(|e| e.to_string())?;
     }
     fs::write(PathBuf::from(env::var("OUT_DIR")?).join("cores.rs"), source)?;
-    println!("cargo::rerun-if-changed=src/probes.rs");
+    println!("cargo::rerun-if-changed=build.rs");
     Ok(())
 }

@@ -4,17 +4,9 @@ use std::error::Error;
 use std::path::PathBuf;
 use std::{env, fs};
 
-use canforge_rtl::{Config, WishboneController};
+use canforge_rtl::{Config, PROBES, WishboneController};
 use canforge_synth::Netlist;
 
-/// What a campaign asks of a core. Logic that reaches neither these nor a pin is left out.
-const PROBES: &[(&str, &str)] = &[
-    ("field", "core.engine.place.field"),
-    ("index", "core.engine.place.index"),
-    ("tec", "core.engine.counters.tec"),
-    ("rec", "core.engine.counters.rec"),
-    ("silent", "core.engine.gate.silent"),
-];
 /// A simulated host never resets its core, and moves whole words.
 const TIED: &[(&str, u64)] = &[("reset", 0), ("wb_stb", 1), ("wb_sel", 0xF)];
 
@@ -26,7 +18,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         ("full", Config::FULL),
     ] {
         let sources = Netlist::from_block("canforge", &WishboneController::new(config))
-            .and_then(|netlist| netlist.lanes(PROBES, TIED))
+            .and_then(|netlist| netlist.lanes(&PROBES, TIED))
             .map_err(|error| error.to_string())?;
         for (file, source) in [&mut narrow, &mut wide].into_iter().zip(sources) {
             *file += &format!("pub mod {name} {{\n{source}}}\n");

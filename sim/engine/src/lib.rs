@@ -15,7 +15,6 @@ mod generated;
 mod mutant;
 mod native;
 mod ports;
-mod probes;
 mod signal_walk;
 
 pub use canforge_model::{Access, Inputs, Observation, Outputs};
@@ -23,3 +22,5 @@ pub use canforge_synth::{Mutation, MutationKind};
 pub use choice::{EngineKind, Preset, UnknownName};
 pub use engine::{Engine, SignalInfo, Snapshot};
 pub use mutant::Mutant;
+#[doc(hidden)]
+pub use ports::observation;

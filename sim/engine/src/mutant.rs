@@ -3,13 +3,13 @@
 use std::collections::HashSet;
 
 use canforge_driver::Config;
+use canforge_rtl::PROBES;
 use canforge_synth::{Error, Handle, Interpreter, Mutation, MutationKind, Netlist};
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{RngCore, SeedableRng};
 
 use crate::choice::netlist;
 use crate::ports::{self, Wishbone};
-use crate::probes::PROBES;
 use crate::{Engine, Inputs, Observation, Outputs, Snapshot};
 
 const INPUTS: [&str; 9] = [

@@ -1,10 +1,9 @@
 //! The `rust-hdl` engine: the design's own `update` functions, with no generator in between.
 
-use canforge_rtl::{Config, WishboneController};
+use canforge_rtl::{Config, PROBES, WishboneController};
 use rust_hdl::prelude::{Block, Clock, bits, simulate};
 
 use crate::ports::{self, Wishbone};
-use crate::probes::PROBES;
 use crate::signal_walk::SignalWalk;
 use crate::{Engine, Inputs, Observation, Outputs, SignalInfo};
 

@@ -1,8 +1,8 @@
 //! Between the RTL's signals and the types that all engines share.
 
 use canforge_driver::Field;
+use canforge_rtl::PROBES;
 
-use crate::probes::PROBES;
 use crate::{Inputs, Observation, Outputs};
 
 /// The Wishbone inputs that present an access, or none.
@@ -40,7 +40,7 @@ pub(crate) fn outputs(can_tx: bool, irq: bool, ack: bool, read_data: u32) -> Out
 
 /// From the values of [`PROBES`].
 #[inline]
-pub(crate) fn observation(values: [u64; PROBES.len()]) -> Observation {
+pub fn observation(values: [u64; PROBES.len()]) -> Observation {
     let [
         field,
         index,

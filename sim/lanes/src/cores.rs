@@ -1,10 +1,10 @@
 //! A core in every lane, as a bus uses it.
 
 use canforge_driver::Config;
-use canforge_model::{Access, Observation};
+use canforge_model::Access;
 
 use crate::generated::{self, Generated, Width};
-use crate::pins::{Pins, Request};
+use crate::pins::{Activity, Pins, Probed, Request};
 use crate::set::{Lanes, number_in};
 
 /// One controller in every lane. The lanes share the clock and the timestamp, and nothing else.
@@ -83,9 +83,23 @@ impl Cores {
         }
     }
 
-    /// The field, the bit, the error counters and the silence of `lane`. The rest is left at its default.
-    pub fn observe(&self, lane: usize) -> Observation {
-        self.generated.observe(lane)
+    /// Which lanes are worth probing after the last clock.
+    pub fn activity(&self) -> Activity {
+        self.generated.activity()
+    }
+
+    /// The protocol state of `lane` after the last clock.
+    pub fn probe(&self, lane: usize) -> Probed {
+        let mut only = Probed::default();
+        self.probe_each(Lanes::only(lane), |_, values| only = values);
+        only
+    }
+
+    /// That of each of `lanes`, at less cost.
+    pub fn probe_each(&self, lanes: Lanes, mut each: impl FnMut(usize, Probed)) {
+        if !lanes.is_empty() {
+            self.generated.probe(lanes, &mut each);
+        }
     }
 
     /// Whether further clocks with these inputs would change nothing, in any lane.

@@ -1,9 +1,8 @@
 //! The code that the build script generates, behind one interface, and the choice of its width.
 
-use canforge_driver::{Config, Field};
-use canforge_model::Observation;
+use canforge_driver::Config;
 
-use crate::pins::{Pins, Request};
+use crate::pins::{Activity, Pins, Probed, Request};
 use crate::set::{Lanes, number_in};
 
 #[allow(unreachable_pub, unused, clippy::all)]
@@ -52,7 +51,8 @@ pub(crate) trait Generated {
     fn toggle_request(&mut self, change: Request, lanes: &Lanes);
     fn step(&mut self, can_rx: &Lanes, timestamp: u32) -> Pins;
     fn read_data(&self) -> [[u64; 4]; 32];
-    fn observe(&self, lane: usize) -> Observation;
+    fn activity(&self) -> Activity;
+    fn probe(&self, lanes: Lanes, each: &mut dyn FnMut(usize, Probed));
     fn is_at_rest(&self) -> bool;
     fn moving_lanes(&self) -> Lanes;
 }
@@ -120,16 +120,35 @@ macro_rules! impl_generated {
                 unsafe { self.wb_dat_r() }
             }
 
-            fn observe(&self, lane: usize) -> Observation {
-                let mut seen = Observation::default();
+            fn activity(&self) -> Activity {
                 unsafe {
-                    seen.field = Field::ALL[number_in(lane, &self.field()) as usize];
-                    seen.bit = number_in(lane, &self.index()) as u16;
-                    seen.tec = number_in(lane, &self.tec()) as u16;
-                    seen.rec = number_in(lane, &self.rec()) as u8;
-                    seen.silent = number_in(lane, &self.silent()) != 0;
+                    Activity {
+                        bit_started: Lanes(self.driven()[0]),
+                        sampled: Lanes(self.sampled()[0]),
+                        sending: Lanes(self.sending()[0]),
+                    }
                 }
-                seen
+            }
+
+            fn probe(&self, lanes: Lanes, each: &mut dyn FnMut(usize, Probed)) {
+                let probes: [&[[u64; 4]]; _] = [
+                    &unsafe { self.field() },
+                    &unsafe { self.index() },
+                    &unsafe { self.stuff() },
+                    &unsafe { self.sending() },
+                    &unsafe { self.picked() },
+                    &unsafe { self.data_phase() },
+                    &unsafe { self.driven() },
+                    &unsafe { self.sampled() },
+                    &unsafe { self.tec() },
+                    &unsafe { self.rec() },
+                    &unsafe { self.replying() },
+                    &unsafe { self.silent() },
+                    &unsafe { self.injecting() },
+                ];
+                for lane in lanes {
+                    each(lane, probes.map(|bits| number_in(lane, bits).into()));
+                }
             }
 
             fn is_at_rest(&self) -> bool {

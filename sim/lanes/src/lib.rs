@@ -18,4 +18,4 @@ mod pins;
 mod set;
 
 #[doc(hidden)]
-pub use {cores::Cores, generated::Width, pins::Pins, set::Lanes};
+pub use {cores::Cores, generated::Width, pins::Activity, pins::Pins, pins::Probed, set::Lanes};

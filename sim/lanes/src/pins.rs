@@ -1,4 +1,4 @@
-//! The pins of the cores.
+//! The pins of the cores, and what else is read at every clock.
 
 use canforge_model::Access;
 
@@ -14,6 +14,20 @@ pub struct Pins {
     /// The answer to an access.
     pub ack: Lanes,
 }
+
+/// The lanes in which each of these holds for their [`Observation`](canforge_model::Observation).
+#[derive(Clone, Copy, Debug)]
+pub struct Activity {
+    /// A bit has just begun.
+    pub bit_started: Lanes,
+    /// A bit has just been sampled.
+    pub sampled: Lanes,
+    /// The core is sending a frame.
+    pub sending: Lanes,
+}
+
+/// The values of the RTL's `PROBES` in one lane, of which the engines make an observation.
+pub type Probed = [u64; 13];
 
 /// The Wishbone inputs of one lane, or those of them that change.
 #[derive(Clone, Copy, Default)]

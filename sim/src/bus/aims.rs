@@ -2,7 +2,8 @@
 
 use canforge_engine::Observation;
 
-use crate::{Force, Place};
+use super::When;
+use crate::{Disturbance, Force, NodeId, Place};
 
 /// A disturbance of one bit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,6 +14,25 @@ pub(super) struct Aim {
     pub(super) place: Place,
     /// It waits for a frame that the node sends.
     pub(super) sent: bool,
+}
+
+impl Disturbance {
+    /// If it waits for a bit, the node that times it, and what it waits for.
+    pub(super) fn aim(&self) -> Option<(NodeId, Aim)> {
+        let When::Bit { node, place, sent } = self.when else {
+            return None;
+        };
+        let (force, local) = (self.force, self.receiver.is_some());
+        Some((
+            node,
+            Aim {
+                force,
+                local,
+                place,
+                sent,
+            },
+        ))
+    }
 }
 
 #[derive(Clone, Debug, Default)]

@@ -95,6 +95,15 @@ impl Disturbance {
         self
     }
 
+    /// If it is a span, when it starts (`true`) and ends, neither before `now`.
+    pub(super) fn switches(&self, now: Time) -> impl Iterator<Item = (Time, bool)> + use<> {
+        let switches = match self.when {
+            When::Span { start, length } => Some([(start, true), (start + length, false)]),
+            When::Bit { .. } => None,
+        };
+        (switches.into_iter().flatten()).map(move |(at, on)| (at.max(now), on))
+    }
+
     /// Acts on the `can_rx` pin of `receiver` alone.
     ///
     /// # Panics

@@ -22,7 +22,6 @@ use canforge_stack::DriverState;
 
 use crate::waveform::Changes;
 use crate::{Error, Host, Node, NodeId, Time};
-use aims::Aim;
 use disturbance::When;
 pub use disturbance::{Disturbance, Force, Place};
 pub(crate) use lanes::LaneBus;
@@ -121,32 +120,19 @@ impl Simulation<'_> {
     pub fn disturb(&mut self, disturbance: Disturbance) {
         self.foresee(&disturbance);
         let Disturbance {
-            force,
-            when,
-            receiver,
+            force, receiver, ..
         } = disturbance;
-        match when {
-            When::Span { start, length } => {
-                for (at, on) in [(start, true), (start + length, false)] {
-                    let at = at.max(self.now);
-                    self.shared.sights.post(at, Sight::Disturbed(receiver, on));
-                    match receiver {
-                        Some(node) => self.stations[node.0].tap.force(at, force, on),
-                        None => self.shared.wire.force(at, force, on),
-                    }
-                }
+        for (at, on) in disturbance.switches(self.now) {
+            self.shared.sights.post(at, Sight::Disturbed(receiver, on));
+            match receiver {
+                Some(node) => self.stations[node.0].tap.force(at, force, on),
+                None => self.shared.wire.force(at, force, on),
             }
-            When::Bit { node, place, sent } => {
-                let station = &mut self.stations[node.0];
-                let local = receiver.is_some();
-                station.probe.aims.add(Aim {
-                    force,
-                    local,
-                    place,
-                    sent,
-                });
-                station.watched = true;
-            }
+        }
+        if let Some((node, aim)) = disturbance.aim() {
+            let station = &mut self.stations[node.0];
+            station.probe.aims.add(aim);
+            station.watched = true;
         }
         self.stir();
     }

@@ -64,7 +64,7 @@ impl<'a> Simulation<'a> {
 
     /// The frames that have gone over the bus.
     pub fn frames(&self) -> u64 {
-        self.recorder.frames
+        self.recorder.tally.frames
     }
 
     /// The time for which the bus was not idle, by the bit rate of the first node. Intermissions count.

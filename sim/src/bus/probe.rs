@@ -9,10 +9,10 @@ use canforge_stack::registers::nominal_timing::{self, PRESCALER, SEG1};
 
 use super::aims::Aims;
 use super::attempt::{Attempt, End};
-use super::record::Sent;
+use super::record::BusFrame;
 use crate::host::Link;
 use crate::sof::may_be_sof;
-use crate::{Place, Time};
+use crate::{NodeId, Place, Time};
 
 /// One bit at a node's sample point. Levels are `true` for recessive.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,19 +32,21 @@ pub struct Sample {
 
 #[derive(Clone, Debug)]
 pub(super) struct Probe {
+    node: NodeId,
     /// Clocks from one occasional look to the next.
     pub(super) interval: u32,
     attempt: Option<Attempt>,
     /// When the latest frame's SOF was on the bus.
-    sof: Time,
+    pub(super) sof: Time,
     pub(super) aims: Aims,
     pub(super) samples: Option<Vec<Sample>>,
     bit_start: Time,
 }
 
 impl Probe {
-    pub(super) fn new() -> Self {
+    pub(super) fn new(node: NodeId) -> Self {
         Self {
+            node,
             interval: 128,
             attempt: None,
             sof: Time::ZERO,
@@ -85,7 +87,7 @@ impl Probe {
         level: bool,
         seen: &Observation,
         link: &Link,
-    ) -> Option<Sent> {
+    ) -> Option<BusFrame> {
         if let Some(samples) = &mut self.samples {
             if seen.bit_started {
                 self.bit_start = now;
@@ -113,8 +115,9 @@ impl Probe {
             End::Disabled => {}
         }
         cell.set(history);
-        (matches!(end, End::Sent) && attempt.on_bus).then(|| Sent {
+        (matches!(end, End::Sent) && attempt.on_bus).then(|| BusFrame {
             frame: attempt.frame(),
+            sender: self.node,
             start: self.sof,
             end: attempt.last_sample,
         })

@@ -24,11 +24,29 @@ pub struct BusFrame {
     pub end: Time,
 }
 
-/// A [`BusFrame`] before its sender is filled in.
-pub(super) struct Sent {
-    pub(super) frame: Frame,
-    pub(super) start: Time,
-    pub(super) end: Time,
+/// Makes one frame of those that several nodes have sent together, and counts them.
+#[derive(Clone, Default)]
+pub(super) struct Tally {
+    pub(super) frames: u64,
+    last: Option<BusFrame>,
+}
+
+impl Tally {
+    /// Takes those that were `reported` before `time`, which every node has reached, in the order of their reports.
+    pub(super) fn take_before(
+        &mut self,
+        reported: &mut Vec<(Time, BusFrame)>,
+        time: Time,
+    ) -> impl Iterator<Item = (Time, BusFrame)> {
+        reported.sort_by_key(|(at, frame)| (*at, frame.sender));
+        let due = reported.partition_point(|(at, _)| *at < time);
+        reported.drain(..due).filter(|&(_, frame)| {
+            let together = |last: BusFrame| last.frame == frame.frame && frame.start < last.end;
+            let is_new = !self.last.replace(frame).is_some_and(together);
+            self.frames += u64::from(is_new);
+            is_new
+        })
+    }
 }
 
 pub(super) type FrameSink<'a> = Box<dyn FnMut(&BusFrame) -> io::Result<()> + 'a>;
@@ -48,8 +66,7 @@ pub(super) struct Recorder<'a> {
     pub(super) sinks: Vec<FrameSink<'a>>,
     pub(super) watchers: Watchers<'a>,
     pub(super) load: LoadMeter,
-    pub(super) frames: u64,
-    last: Option<BusFrame>,
+    pub(super) tally: Tally,
 }
 
 impl Recorder<'_> {
@@ -60,8 +77,7 @@ impl Recorder<'_> {
             sinks: Vec::new(),
             watchers: Watchers::default(),
             load: self.load.clone(),
-            frames: self.frames,
-            last: self.last,
+            tally: self.tally.clone(),
         }
     }
 
@@ -86,15 +102,7 @@ impl Recorder<'_> {
             written.map_err(Error::Waveform)?;
         }
 
-        let frames = &mut shared.frames;
-        frames.sort_by_key(|(at, frame)| (*at, frame.sender));
-        let due = frames.partition_point(|(at, _)| *at < time);
-        for (at, frame) in frames.drain(..due) {
-            let together = |last: BusFrame| last.frame == frame.frame && frame.start < last.end;
-            if self.last.replace(frame).is_some_and(together) {
-                continue;
-            }
-            self.frames += 1;
+        for (at, frame) in self.tally.take_before(&mut shared.frames, time) {
             shared.sights.post(at, Sight::Frame(frame));
             for sink in &mut self.sinks {
                 sink(&frame).map_err(Error::Log)?;

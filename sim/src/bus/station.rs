@@ -5,7 +5,7 @@ use canforge_stack::Field;
 
 use super::oscillator::Oscillator;
 use super::probe::Probe;
-use super::record::{BusFrame, Shared};
+use super::record::Shared;
 use super::settling;
 use super::watch::{Lookout, Sight};
 use super::wire::Tap;
@@ -76,7 +76,7 @@ impl Station {
             levels: u8::MAX,
             runner: Runner::new(host, &settings),
             answer: None,
-            probe: Probe::new(),
+            probe: Probe::new(id),
             trace: None,
             lookout: None,
             verdict,
@@ -208,16 +208,7 @@ impl Station {
         if rx_fell {
             self.probe.falling_edge(self.tap.changed_at(), &seen);
         }
-        if let Some(sent) = self
-            .probe
-            .look(now, can_tx, level, &seen, &self.runner.link)
-        {
-            let frame = BusFrame {
-                frame: sent.frame,
-                sender: self.id,
-                start: sent.start,
-                end: sent.end,
-            };
+        if let Some(frame) = (self.probe).look(now, can_tx, level, &seen, &self.runner.link) {
             shared.frames.push((now, frame));
         }
         self.watched = !self.probe.aims.is_empty()

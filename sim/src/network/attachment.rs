@@ -3,24 +3,35 @@
 use canforge_stack::ip::cdlc::Feeder;
 use canforge_stack::{DriverError, Frame};
 
-use super::{SharedPart, instant};
+use super::{Parts, instant};
 use crate::{Context, Outbox, Time};
 
 #[derive(Clone)]
 pub(crate) struct Attachment {
-    part: SharedPart,
+    parts: Parts,
+    /// The number of the node's own part.
+    own: usize,
     /// Hosts on its LANs, which have no clock of their own.
-    guests: Vec<SharedPart>,
+    guests: Vec<usize>,
     pub(crate) feeder: Feeder,
 }
 
 impl Attachment {
-    pub(super) fn new(mut parts: impl Iterator<Item = SharedPart>) -> Option<Self> {
+    pub(super) fn new(parts: &Parts, mut numbers: impl Iterator<Item = usize>) -> Option<Self> {
         Some(Self {
-            part: parts.next()?,
-            guests: parts.collect(),
+            parts: parts.clone(),
+            own: numbers.next()?,
+            guests: numbers.collect(),
             feeder: Feeder::default(),
         })
+    }
+
+    /// The same in a copy of the network.
+    pub(crate) fn fork(&self, parts: &Parts) -> Self {
+        Self {
+            parts: parts.clone(),
+            ..self.clone()
+        }
     }
 
     /// Frees buffers for the frames that wait in `outbox`.
@@ -38,7 +49,7 @@ impl Attachment {
     }
 
     pub(crate) fn accept(&mut self, now: Time, frame: &Frame) {
-        self.part.borrow_mut().accept(instant(now), frame);
+        self.parts.accept(self.own, instant(now), frame);
     }
 
     /// Runs the parts, fills the buffers that `outbox` does not need, and returns when to do so again.
@@ -48,10 +59,10 @@ impl Attachment {
         outbox: &Outbox<T>,
     ) -> Result<Option<Time>, DriverError> {
         let now = instant(context.now());
-        let parts = self.guests.iter().chain([&self.part]);
-        let next = parts.filter_map(|part| part.borrow_mut().poll(now)).min();
+        let parts = self.guests.iter().chain([&self.own]);
+        let next = parts.filter_map(|&part| self.parts.poll(part, now)).min();
         if outbox.waiting() == 0 {
-            let next_fragment = || self.part.borrow_mut().next_fragment();
+            let next_fragment = || self.parts.next_fragment(self.own);
             (self.feeder).feed(context.driver(), |at| outbox.holds(at), next_fragment)?;
         }
         Ok(next.map(|next| Time::from_micros(next.total_micros() as u64)))

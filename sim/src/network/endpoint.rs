@@ -137,4 +137,8 @@ impl<L: Link> Part for Endpoint<L> {
         (summary.links).extend(counts.map(|counts| LinkSummary::new(&self.name, counts)));
         stack.apps.iter().for_each(|app| app.report(summary));
     }
+
+    fn bytes(&self) -> usize {
+        size_of::<Stack<L>>() + self.stack.borrow().apps.len() * Memory::MOST_BYTES
+    }
 }

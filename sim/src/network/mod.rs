@@ -3,6 +3,7 @@
 //! | file | holds |
 //! |---|---|
 //! | `attachment` | how a CAN node's host runs its part |
+//! | `parts` | all of them together, and how they are copied |
 //! | `endpoint`, `apps` | a smoltcp interface, and its pings, transfers and web page |
 //! | `relay` | routers and switches |
 //! | `lan` | a shared medium without errors, and the [`Cable`]s that lead to it |
@@ -12,12 +13,10 @@ pub(crate) mod apps;
 mod attachment;
 mod endpoint;
 mod lan;
+mod parts;
 mod pcap;
 mod relay;
 mod summary;
-
-use std::cell::RefCell;
-use std::rc::Rc;
 
 use canforge_stack::Frame;
 use canforge_stack::ip::CanDevice;
@@ -29,6 +28,7 @@ pub(crate) use attachment::Attachment;
 pub(crate) use endpoint::{Endpoint, Identity};
 pub use lan::{Cable, Medium};
 pub(crate) use lan::{Card, Lan};
+pub(crate) use parts::Parts;
 pub(crate) use pcap::Pcap;
 pub(crate) use relay::{RouterPart, SwitchPart};
 pub use summary::{LinkSummary, NetworkSummary, PingSummary, PortSummary, TransferSummary};
@@ -48,31 +48,57 @@ pub(crate) trait Part {
     /// Takes the next frame for the bus.
     fn next_fragment(&mut self) -> Option<Frame>;
     fn report(&self, summary: &mut NetworkSummary);
+    /// About the memory that it comes to take.
+    fn bytes(&self) -> usize {
+        size_of_val(self)
+    }
 }
-
-pub(crate) type SharedPart = Rc<RefCell<dyn Part>>;
 
 /// All parts of one run.
 #[derive(Default)]
 pub(crate) struct Network {
     pub(crate) mapping: Mapping,
     pub(crate) lans: Vec<Lan>,
-    /// Each with the CAN node whose host runs it. A node's own part comes before the hosts of its LANs.
-    pub(crate) parts: Vec<(usize, SharedPart)>,
+    pub(crate) parts: Parts,
+    /// For each part, the CAN node whose host runs it. A node's own part comes before the hosts of its LANs.
+    owners: Vec<usize>,
 }
 
 impl Network {
+    pub(crate) fn new(mapping: Mapping) -> Self {
+        Self {
+            mapping,
+            ..Self::default()
+        }
+    }
+
+    pub(crate) fn add(&mut self, node: usize, part: Box<dyn Part>) {
+        self.owners.push(node);
+        self.parts.push(part);
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.owners.is_empty()
+    }
+
+    /// A copy if its parts give one, with no way into its LANs.
+    pub(crate) fn fork(&self) -> Option<Self> {
+        Some(Self {
+            parts: self.parts.fork()?,
+            owners: self.owners.clone(),
+            ..Self::new(self.mapping)
+        })
+    }
+
     pub(crate) fn attachment(&self, node: usize) -> Option<Attachment> {
-        let parts = self.parts.iter().filter(|(owner, _)| *owner == node);
-        Attachment::new(parts.map(|(_, part)| Rc::clone(part)))
+        let numbers = (0..self.owners.len()).filter(|&part| self.owners[part] == node);
+        Attachment::new(&self.parts, numbers)
     }
 
     pub(crate) fn summary(&self) -> Option<NetworkSummary> {
         let mut summary = NetworkSummary::default();
-        for (_, part) in &self.parts {
-            part.borrow().report(&mut summary);
-        }
-        (!self.parts.is_empty()).then_some(summary)
+        self.parts.report(&mut summary);
+        (!self.is_empty()).then_some(summary)
     }
 }
 

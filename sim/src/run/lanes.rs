@@ -1,30 +1,35 @@
-//! Many runs of one scenario at once, which differ only in the bits that are flipped.
+//! Many runs of one scenario at once, which differ only in their further disturbances.
 
 use std::cell::RefCell;
 use std::collections::HashMap;
-use std::ops::Range;
 use std::rc::Rc;
 
 use canforge_engine::Observation;
 use canforge_lanes::{Lanes, Width};
+use canforge_stack::Frame;
 
+use super::agenda::Agenda;
 use super::fork::copy_traffic;
 use super::ledger::Ledger;
 use super::{Entry, Run};
 use crate::bus::{LaneBus, Settling};
 use crate::host::{CopyHost, STACK_BYTES};
+use crate::network::Parts;
 use crate::scenario::{MessagePlan, Scenario};
-use crate::{Engines, Error, NodeId, Time};
+use crate::{BusFrame, Disturbance, Engines, Error, Time};
 
 /// The pages that a host touches of its stack, its driver and its settings.
 const HOST_BYTES: usize = 16 << 10;
 /// A frame in an outbox, whose tree may be half empty.
 const WAITING_BYTES: usize = 256;
 
-/// A [`Run`] in each of some lanes, with the same journals to the picosecond. It has no other outputs.
+/// A [`Run`] in each of some lanes, with the same frames, and the same journals to the picosecond. It has no other outputs.
 pub struct LaneRun {
     bus: LaneBus,
     ledgers: Vec<Rc<RefCell<Ledger>>>,
+    /// The IP network of lane 0.
+    parts: Parts,
+    agenda: Agenda,
     /// The lanes that have begun to settle.
     settling: HashMap<usize, Settling>,
     messages: usize,
@@ -36,41 +41,62 @@ impl LaneRun {
     /// The address space that each node of a lane takes for its host's stack.
     pub const STACK_BYTES: usize = STACK_BYTES;
 
-    /// One run at reset. There is none if the scenario is wrong, or has disturbances or an IP network.
-    pub fn new(scenario: &Scenario, width: Width) -> Option<Self> {
+    /// One run at reset. There is none if the scenario is wrong. It has frames to take only if it `follows` them.
+    pub fn new(scenario: &Scenario, width: Width, follows: bool) -> Option<Self> {
         let mut bytes = 0;
         let run = Run::with_hosts(scenario, Engines::default(), |node, traffic| {
             bytes += HOST_BYTES + traffic.fork_bytes();
             (node, Box::new(traffic))
         });
         let run = run.ok()?;
-        if !run.disturbances.is_empty() || !run.network.parts.is_empty() {
-            return None;
-        }
+        run.record_network(scenario);
+        let parts = run.network.parts.clone();
         let messages = run.ledger.borrow().summary.messages.len();
         let ledger = Rc::new(RefCell::new(run.ledger.borrow().journal_only()));
-        let bus = LaneBus::of(&run.simulation, width, &copy_traffic(&ledger))?;
+        let bus = LaneBus::of(
+            &run.simulation,
+            (width, follows),
+            &copy_traffic(&ledger, &parts),
+        )?;
         Some(Self {
             bus,
             ledgers: vec![ledger],
             settling: HashMap::new(),
             messages,
-            bytes,
+            bytes: bytes + parts.bytes(),
+            parts,
+            agenda: run.agenda,
         })
     }
 
     /// About the memory of a lane whose journal gets so many `entries`, and in which so many frames are `waiting`.
     pub fn bytes_a_lane(&self, entries: usize, waiting: usize) -> usize {
-        // A journal grows by doubling, and a release makes the lane its own copy of the message.
-        let journal = entries.saturating_mul(2 * size_of::<Entry>());
+        // A journal grows by doubling, as do the frames, of which there are fewer.
+        let journal =
+            entries.saturating_mul(2 * size_of::<Entry>() + size_of::<(Time, BusFrame)>());
+        // A release makes the lane its own copy of the message.
         let messages = entries.min(self.messages) * size_of::<MessagePlan>();
         journal.saturating_add(self.bytes + messages + waiting * WAITING_BYTES)
     }
 
-    /// So many copies of a single run that has had no flip, each in a lane. There are none while a host is awake.
+    /// The most memory that a run from reset takes beyond that, so that it can be forked.
+    pub fn tape_bytes(&self) -> usize {
+        self.parts.tape_bytes()
+    }
+
+    /// Whether its IP network has done too much to be copied any more.
+    pub fn is_past_forking(&self) -> bool {
+        self.parts.has_forgotten()
+    }
+
+    /// So many copies of a single run, each in a lane, if [`Run::forkable`] would give one.
     pub fn fork(&self, lanes: usize) -> Option<Self> {
         let ledgers = Vec::from_iter((0..lanes).map(|_| Rc::new((*self.ledgers[0]).clone())));
-        let copiers = Vec::from_iter(ledgers.iter().map(copy_traffic));
+        let networks: Vec<_> = (0..lanes)
+            .map(|_| self.parts.fork())
+            .collect::<Option<_>>()?;
+        let copiers = ledgers.iter().zip(&networks);
+        let copiers = Vec::from_iter(copiers.map(|(ledger, parts)| copy_traffic(ledger, parts)));
         let bus = (self.bus).fork(&Vec::from_iter(
             copiers.iter().map(|copy| copy as CopyHost<'_>),
         ));
@@ -78,26 +104,16 @@ impl LaneRun {
         Some(Self {
             bus: bus?,
             ledgers,
+            parts: networks.into_iter().next()?,
+            agenda: self.agenda.clone(),
             settling: HashMap::new(),
             ..*self
         })
     }
 
-    /// Gives `lane` all its flips, none of which has begun. Each is as a span of
-    /// [`Force::Inverted`](crate::Force::Inverted), at one node or on the whole bus.
-    pub fn flip(&mut self, lane: usize, mut flips: Vec<(Option<NodeId>, Range<Time>)>) {
-        flips.sort_by_key(|(receiver, span)| (*receiver, span.start));
-        // Those that overlap at one place act as one.
-        flips.dedup_by(|(receiver, span), (earlier_receiver, earlier)| {
-            let joins = receiver == earlier_receiver && span.start <= earlier.end;
-            if joins {
-                earlier.end = earlier.end.max(span.end);
-            }
-            joins
-        });
-        for (receiver, span) in flips {
-            self.bus.invert(lane, receiver, span);
-        }
+    /// As [`Simulation::disturb`](crate::Simulation::disturb), in one lane.
+    pub fn disturb(&mut self, lane: usize, disturbance: Disturbance) {
+        self.bus.disturb(Some(lane), disturbance);
     }
 
     /// The time up to which every lane has run.
@@ -112,7 +128,12 @@ impl LaneRun {
 
     /// The same, but it stops short soon after [`clocks_run`](Self::clocks_run) has reached `most_clocks`.
     pub fn run_within(&mut self, time: Time, most_clocks: u64) -> Result<(), Error> {
-        self.bus.run_until(time, most_clocks)
+        let bus = &mut self.bus;
+        while bus.now() < time && bus.clocks_run() < most_clocks {
+            (self.agenda).start_due(bus.now(), |disturbance| bus.disturb(None, disturbance));
+            bus.run_until(time.min(self.agenda.next()), most_clocks)?;
+        }
+        Ok(())
     }
 
     /// The clocks of all nodes that were run and not skipped, since reset or the fork.
@@ -120,17 +141,17 @@ impl LaneRun {
         self.bus.clocks_run()
     }
 
-    /// The lanes in which nothing at all is under way.
-    pub fn resting(&self) -> Lanes {
-        self.bus.resting()
+    /// The lanes in which nothing moves.
+    pub fn still(&self) -> Lanes {
+        self.bus.still()
     }
 
-    /// For one of those, [`Run::resting_until`].
-    pub fn timer(&self, lane: usize) -> Time {
-        self.bus.timer(lane)
+    /// [`Run::resting_until`] for one of those.
+    pub fn resting_until(&self, lane: usize) -> Option<Time> {
+        (!self.bus.aiming().has(lane)).then(|| self.bus.timer(lane).min(self.agenda.next()))
     }
 
-    /// The field, the bit, the error counters and the silence of each node.
+    /// The protocol state of each node.
     pub fn observe(&self, lane: usize) -> impl Iterator<Item = Observation> {
         self.bus.observe(lane)
     }
@@ -151,6 +172,16 @@ impl LaneRun {
     /// The entries since the last call, or since reset.
     pub fn take_journal(&mut self, lane: usize) -> Vec<Entry> {
         self.ledgers[lane].borrow_mut().take_journal()
+    }
+
+    /// The frames that have gone over the bus since the last call, or since reset.
+    pub fn take_frames(&mut self, lane: usize) -> Vec<Frame> {
+        self.bus.take_frames(lane)
+    }
+
+    /// How many have been taken since reset, also before a fork.
+    pub fn frames_taken(&self, lane: usize) -> u64 {
+        self.bus.frames_taken(lane)
     }
 
     /// Ends the run in `lane`, whose hosts then cost no more time.

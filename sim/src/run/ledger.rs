@@ -198,11 +198,11 @@ impl Ledger {
     }
 
     /// A ledger for the same run at reset that keeps a journal, counts the waiting frames, and holds nothing
-    /// for each message.
+    /// for each message or slot.
     pub(super) fn journal_only(&self) -> Self {
         let mut ledger = Self::new(self.summary.seed, self.end, Vec::new());
         ledger.summary.nodes.clone_from(&self.summary.nodes);
-        (ledger.slots, ledger.pubsub) = (self.slots.clone(), self.pubsub.clone());
+        ledger.pubsub = self.pubsub.clone();
         (ledger.journal, ledger.only_counted) = (Some(Vec::new()), Some(0));
         ledger
     }

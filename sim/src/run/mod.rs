@@ -7,9 +7,11 @@
 //! |---|---|
 //! | `traffic` | the host, with `injection` for its faults, `responder` for its XR slots and `pubsub` for its events |
 //! | `ledger` | the account of each frame, with `losses` for receptions, `slots` for replies and `latency` for times |
+//! | `agenda` | the disturbances that are to come |
 //! | `record`, `journal`, `summary` | what comes of it |
 //! | `fork`, `lanes`, `network` | copies of a run, many of them at once, and the ways into its IP network |
 
+mod agenda;
 mod fork;
 mod injection;
 mod journal;
@@ -26,13 +28,12 @@ mod summary;
 mod traffic;
 
 use std::cell::RefCell;
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 use std::rc::Rc;
 
 use crate::network::Network;
-use crate::scenario::{DisturbancePlan, Scenario};
+use crate::scenario::Scenario;
 use crate::{Engines, Error, Host, Node, NodeId, Simulation, Time};
+use agenda::Agenda;
 pub use journal::{Entry, News};
 pub use lanes::LaneRun;
 pub use latency::{Latencies, LatencySummary};
@@ -74,9 +75,7 @@ pub struct Run<'a> {
     ledger: Rc<RefCell<Ledger>>,
     sinks: Vec<Sink<'a, Record>>,
     loss_sinks: Vec<Sink<'a, Loss>>,
-    disturbances: Vec<DisturbancePlan>,
-    /// The next time of each of them that has one.
-    upcoming: BinaryHeap<Reverse<(Time, usize)>>,
+    agenda: Agenda,
 }
 
 impl<'a> Run<'a> {
@@ -104,21 +103,18 @@ impl<'a> Run<'a> {
             let added = simulation.add_boxed(engines.equip(node), host);
             added.map_err(canforge_formats::Error::new)?;
         }
-        let mut run = Self {
+        for planned in &plan.disturbances {
+            simulation.foresee(&planned.disturbance);
+        }
+        Ok(Self {
             simulation,
             network: plan.network,
             duration: scenario.duration,
             ledger,
             sinks: Vec::new(),
             loss_sinks: Vec::new(),
-            disturbances: plan.disturbances,
-            upcoming: BinaryHeap::new(),
-        };
-        for index in 0..run.disturbances.len() {
-            run.simulation.foresee(&run.disturbances[index].disturbance);
-            run.schedule(index);
-        }
-        Ok(run)
+            agenda: Agenda::new(plan.disturbances),
+        })
     }
 
     /// The bus, for its outputs and its hosts. Time must pass through [`run_until`](Self::run_until).
@@ -160,9 +156,9 @@ impl<'a> Run<'a> {
     ) -> Result<(), Error> {
         let end = time.min(self.duration);
         while self.simulation.now() < end {
-            self.disturb();
-            let next = self.upcoming.peek().map_or(end, |next| next.0.0);
-            self.simulation.run_slice(end.min(next))?;
+            let bus = &mut self.simulation;
+            (self.agenda).start_due(bus.now(), |disturbance| bus.disturb(disturbance));
+            bus.run_slice(end.min(self.agenda.next()))?;
             self.pass_records_on();
             progress(self.simulation.now().share_of(self.duration));
         }
@@ -204,26 +200,6 @@ impl<'a> Run<'a> {
     /// Those of the scenario, without any guests.
     fn nodes(&self) -> impl Iterator<Item = NodeId> + use<> {
         (0..self.ledger.borrow().summary.nodes.len()).map(NodeId)
-    }
-
-    /// Starts the disturbances whose time has come.
-    fn disturb(&mut self) {
-        while let Some(&Reverse((time, index))) = self.upcoming.peek()
-            && time <= self.simulation.now()
-        {
-            self.upcoming.pop();
-            let plan = &self.disturbances[index];
-            for _ in 0..plan.repeat {
-                self.simulation.disturb(plan.disturbance.starting(time));
-            }
-            self.schedule(index);
-        }
-    }
-
-    fn schedule(&mut self, index: usize) {
-        let next = self.disturbances[index].timetable.next();
-        self.upcoming
-            .extend(next.map(|next| Reverse((next.due, index))));
     }
 
     fn pass_records_on(&mut self) {

@@ -15,6 +15,7 @@ impl<'a> Run<'a> {
     /// A new connection to the LAN that has this name.
     pub fn plug(&mut self, lan: &str) -> Option<Cable> {
         let lan = self.network.lans.iter().find(|other| other.name == lan)?;
+        self.network.parts.forget();
         Some(lan.plug())
     }
 

@@ -61,6 +61,11 @@ impl Responder {
         Ok(())
     }
 
+    /// About what a copy allocates.
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(&self.slots[..])
+    }
+
     pub(super) fn next_post(&self) -> Option<Time> {
         let posts = self.slots.iter().filter_map(|(_, next)| *next);
         posts.map(|post| post.due).min()

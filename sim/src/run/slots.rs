@@ -106,8 +106,11 @@ impl SlotLedger {
         first
     }
 
+    /// A ledger that only keeps a journal has no accounts.
     pub(super) fn post(&mut self, slot: usize, reply: Bits, released: Time, written: Time) {
-        let account = &mut self.0[slot];
+        let Some(account) = self.0.get_mut(slot) else {
+            return;
+        };
         account.totals.posted += 1;
         let mut post = Post {
             reply,

@@ -12,7 +12,7 @@ use super::injection::Injection;
 use super::ledger::{Ledger, Ticket};
 use super::pubsub::Role;
 use super::responder::Responder;
-use crate::network::Attachment;
+use crate::network::{Attachment, Parts};
 use crate::scenario::{MaskTable, MessagePlan, NodePlan, Occurrence};
 use crate::{Context, Fate, Host, HostError, News, NodeId, Outbox, Time};
 
@@ -61,10 +61,11 @@ impl Traffic {
         }
     }
 
-    /// A copy that reports to another ledger. It must share nothing with the original that either one changes.
-    pub(super) fn fork(&self, ledger: &Rc<RefCell<Ledger>>) -> Self {
+    /// A copy that has another ledger and network. It must share nothing with the original that either one changes.
+    pub(super) fn fork(&self, ledger: &Rc<RefCell<Ledger>>, parts: &Parts) -> Self {
         Self {
             ledger: Rc::clone(ledger),
+            network: self.network.as_ref().map(|network| network.fork(parts)),
             ..self.clone()
         }
     }
@@ -76,6 +77,7 @@ impl Traffic {
             + size_of_val(&self.messages[..])
             + size_of_val(self.upcoming.as_slice())
             + injection
+            + self.responder.bytes()
     }
 
     /// The same, masking what it sends and unmasking what it receives.

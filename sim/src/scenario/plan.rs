@@ -37,7 +37,7 @@ impl Scenario {
         xr::check_unmasked(&masks, &nodes)?;
         let surroundings = fault::Surroundings {
             masks: &masks,
-            other_frames: !network.parts.is_empty()
+            other_frames: !network.is_empty()
                 || (nodes.iter()).any(|node| {
                     node.pubsub.is_some() || node.slots.iter().any(|slot| slot.on_demand.is_some())
                 }),
@@ -55,6 +55,14 @@ impl Scenario {
             nodes,
             disturbances,
         })
+    }
+
+    /// That of a scenario whose [`plan`](Self::plan) has passed, once more.
+    pub(crate) fn network_at_reset(&self) -> Network {
+        let network = self
+            .plan_nodes()
+            .and_then(|mut nodes| self.plan_network(&mut nodes));
+        network.ok().expect("it has been planned before")
     }
 
     /// For each node of the run: the number of the `[[node]]` that it comes from, that table, and which copy it is.

@@ -42,7 +42,7 @@ impl Plan {
 
     fn silence(&self) -> Option<String> {
         let sends = self.nodes.iter().any(|node| node.frames().next().is_some());
-        (!sends && !self.has_events() && self.network.parts.is_empty())
+        (!sends && !self.has_events() && self.network.is_empty())
             .then(|| "no node has a [[node.message]]".to_owned())
     }
 

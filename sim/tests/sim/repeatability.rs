@@ -116,6 +116,37 @@ fn a_fork_ends_as_its_original_does_and_leaves_it_alone() {
 }
 
 #[test]
+fn a_fork_with_an_ip_network_ends_as_its_original_does() {
+    let text = include_str!("../../../examples/ip-switch.toml");
+    let mut scenario = Scenario::parse("ip-switch", text).unwrap();
+    scenario.duration = Time::from_millis(900);
+    let plain = summary(&scenario);
+    assert!(plain.network.as_ref().unwrap().transfers[0].intact);
+    assert!(
+        Run::new(&scenario, Engines::default())
+            .unwrap()
+            .fork()
+            .is_none()
+    );
+
+    let mut run = Run::forkable(&scenario, Engines::default()).unwrap();
+    // The last is in the midst of the transfer.
+    let forks = [300_500, 790_500].map(|micros| {
+        run.run_until(Time::from_micros(micros)).unwrap();
+        run.simulation().settle(Time::from_millis(1)).unwrap();
+        run.fork().unwrap().fork().unwrap()
+    });
+    run.plug("office").unwrap();
+    assert!(run.fork().is_none(), "what a cable sends would be missing");
+    assert_eq!(run.finish().unwrap(), plain);
+    for mut fork in forks {
+        fork.run_until(Time::from_micros(850_500)).unwrap();
+        assert!(fork.fork().is_none(), "it has kept no calls of its own");
+        assert_eq!(fork.finish().unwrap(), plain);
+    }
+}
+
+#[test]
 fn a_written_scenario_reads_back_the_same() {
     let scenario = scenario("12ms", BUSY);
     assert_eq!(

@@ -2,19 +2,21 @@
 //!
 //! The lanes share each node's oscillator and delays, and so the schedule. Each has its own levels and hosts.
 
+mod forces;
+mod probes;
 mod station;
 mod wire;
 
-use std::ops::Range;
-
 use canforge_engine::Observation;
 use canforge_lanes::{Lanes, Width};
+use canforge_stack::Frame;
 
+use super::record::Tally;
 use super::schedule::Schedule;
 use super::station::Pause;
 use super::{Settling, Simulation};
 use crate::host::CopyHost;
-use crate::{Error, NodeId, Time};
+use crate::{BusFrame, Disturbance, Error, Time};
 use station::LaneStation;
 use wire::Wire;
 
@@ -37,10 +39,18 @@ impl Spare {
     }
 }
 
+/// The frames that have gone over the bus in one lane.
+#[derive(Clone, Default)]
+struct Sent {
+    reported: Vec<(Time, BusFrame)>,
+    tally: Tally,
+}
+
 pub(crate) struct LaneBus {
     now: Time,
     stations: Vec<LaneStation>,
     wire: Wire,
+    sent: Vec<Sent>,
     /// It is empty, and each stretch of time fills a copy.
     schedule: Schedule,
     /// The lanes whose hosts are served.
@@ -50,18 +60,20 @@ pub(crate) struct LaneBus {
 
 impl LaneBus {
     /// A bus whose lanes all do what `simulation` would, which has yet to run, if its hosts can be copied.
+    /// Only if it `follows` the frames does it know them.
     pub(crate) fn of(
         simulation: &Simulation<'_>,
-        width: Width,
+        (width, follows): (Width, bool),
         copy_host: CopyHost<'_>,
     ) -> Option<Self> {
         let scalar = || simulation.stations.iter();
         let stations = (scalar().enumerate())
-            .map(|(node, station)| LaneStation::of(node, station, width, copy_host));
+            .map(|(node, station)| LaneStation::of(node, station, (width, follows), copy_host));
         Some(Self {
             now: Time::ZERO,
             stations: stations.collect::<Option<_>>()?,
             wire: Wire::new(scalar().map(|station| station.settings.rx_delay)),
+            sent: vec![Sent::default()],
             schedule: simulation.empty_schedule(),
             live: Lanes::only(0),
             spare: Spare::beyond(1),
@@ -76,6 +88,7 @@ impl LaneBus {
             now: self.now,
             stations: stations.collect::<Option<_>>()?,
             wire: self.wire.clone(),
+            sent: vec![self.sent[0].clone(); copy_hosts.len()],
             schedule: self.schedule.clone(),
             live: !spare.0,
             spare,
@@ -86,10 +99,32 @@ impl LaneBus {
         self.now
     }
 
-    /// Inverts the `can_rx` of a node, or else the bus, in one lane. Two inversions at one place cancel.
-    pub(crate) fn invert(&mut self, lane: usize, receiver: Option<NodeId>, span: Range<Time>) {
-        self.wire
-            .invert(self.spare.with(lane), receiver.map(NodeId::index), span);
+    /// As [`Simulation::disturb`], in one lane or else in all.
+    pub(crate) fn disturb(&mut self, lane: Option<usize>, disturbance: Disturbance) {
+        let lanes = lane.map_or(Lanes::ALL, |lane| self.spare.with(lane));
+        for (at, on) in disturbance.switches(self.now) {
+            (self.wire).force(at, disturbance.receiver, (disturbance.force, on), lanes);
+        }
+        // No node sleeps between two stretches of time.
+        self.wire.stirred = false;
+        if let Some((node, aim)) = disturbance.aim() {
+            self.stations[node.0].probes.aim(lanes & self.live, aim);
+        }
+    }
+
+    /// The frames that have gone over the bus in `lane` since the last call.
+    pub(crate) fn take_frames(&mut self, lane: usize) -> Vec<Frame> {
+        let Sent { reported, tally } = &mut self.sent[lane];
+        Vec::from_iter(
+            tally
+                .take_before(reported, self.now)
+                .map(|(_, sent)| sent.frame),
+        )
+    }
+
+    /// How many of those have been taken since reset.
+    pub(crate) fn frames_taken(&self, lane: usize) -> u64 {
+        self.sent[lane].tally.frames
     }
 
     /// Those of all nodes that were run and not skipped, since the last fork.
@@ -109,7 +144,7 @@ impl LaneBus {
             let station = &mut self.stations[turn.node];
             station.wake(turn.start);
             let before = station.clocks;
-            match station.run(turn.end, &mut self.wire, self.live) {
+            match station.run(turn.end, &mut self.wire, &mut self.sent, self.live) {
                 Pause::Turn => schedule.resume(turn.node, station.oscillator.next()),
                 Pause::Sleep(alarm) => schedule.sleep(turn.node, alarm),
                 Pause::Fault(_, error) => return Err(*error),
@@ -135,23 +170,28 @@ impl LaneBus {
             .for_each(|station| station.retire(lane));
     }
 
-    /// For each node in `lane`, what [`Cores::observe`](canforge_lanes::Cores::observe) tells.
+    /// The protocol state of each node in `lane`.
     pub(crate) fn observe(&self, lane: usize) -> impl Iterator<Item = Observation> {
         self.stations
             .iter()
-            .map(move |station| station.cores.observe(lane))
+            .map(move |station| station.observe(lane))
     }
 
     /// The live lanes in which every core is at rest, every host asleep and no change under way.
-    pub(crate) fn resting(&self) -> Lanes {
-        let mut resting = self.live & !self.wire.moving();
+    pub(crate) fn still(&self) -> Lanes {
+        let mut still = self.live & !self.wire.moving();
         for station in &self.stations {
-            resting &= !(station.awake | station.cores.pins().irq);
-            if !resting.is_empty() && !station.cores.at_rest() {
-                resting &= !station.cores.moving();
+            still &= !(station.awake | station.cores.pins().irq);
+            if !still.is_empty() && !station.cores.at_rest() {
+                still &= !station.cores.moving();
             }
         }
-        resting
+        still
+    }
+
+    /// The lanes in which a disturbance waits for a bit.
+    pub(crate) fn aiming(&self) -> Lanes {
+        (self.stations.iter()).fold(Lanes::NONE, |all, station| all | station.probes.aiming)
     }
 
     /// When the first host of `lane` will wake by itself.

@@ -1,15 +1,17 @@
 //! One node in every lane: its cores between their one clock, the wire and a host for each.
 
+use canforge_engine::{Observation, observation};
 use canforge_lanes::{Cores, Lanes, Pins, Width};
 
-use super::Spare;
+use super::probes::Probes;
 use super::wire::Wire;
+use super::{Sent, Spare};
 use crate::bus::oscillator::Oscillator;
 use crate::bus::settling;
 use crate::bus::station::{Pause, Station};
 use crate::host::{CopyHost, Runner};
 use crate::node::Settings;
-use crate::{Error, Time};
+use crate::{Error, NodeId, Time};
 
 pub(super) struct LaneStation {
     node: usize,
@@ -18,6 +20,7 @@ pub(super) struct LaneStation {
     pub(super) oscillator: Oscillator,
     /// The host of each lane that is in use.
     pub(super) runners: Vec<Runner>,
+    pub(super) probes: Probes,
     spare: Spare,
     /// The lanes whose hosts are awake, and so have an access on the bus.
     pub(super) awake: Lanes,
@@ -28,11 +31,11 @@ pub(super) struct LaneStation {
 }
 
 impl LaneStation {
-    /// Number `node` of a bus that has yet to run, with one host.
+    /// Number `node` of a bus that has yet to run, with one host. It reports its frames if it `follows` them.
     pub(super) fn of(
         node: usize,
         station: &Station,
-        width: Width,
+        (width, follows): (Width, bool),
         copy_host: CopyHost<'_>,
     ) -> Option<Self> {
         Some(Self {
@@ -41,6 +44,7 @@ impl LaneStation {
             cores: Cores::new(station.settings.preset.config(), width)?,
             oscillator: station.oscillator.clone(),
             runners: vec![station.runner.fork(copy_host)?],
+            probes: Probes::new(NodeId(node), follows),
             spare: Spare::beyond(1),
             clocks: 0,
             awake: Lanes::NONE,
@@ -53,6 +57,7 @@ impl LaneStation {
         let runners = copy_hosts.iter().map(|&copy| self.runners[0].fork(copy));
         Some(Self {
             runners: runners.collect::<Option<_>>()?,
+            probes: self.probes.fork(copy_hosts.len()),
             spare: Spare::beyond(copy_hosts.len()),
             clocks: 0,
             settings: self.settings.clone(),
@@ -64,14 +69,25 @@ impl LaneStation {
 
     /// Runs its clocks before `end`, or fewer, and serves the hosts of the `live` lanes.
     #[inline]
-    pub(super) fn run(&mut self, end: Time, wire: &mut Wire, live: Lanes) -> Pause {
+    pub(super) fn run(
+        &mut self,
+        end: Time,
+        wire: &mut Wire,
+        sent: &mut [Sent],
+        live: Lanes,
+    ) -> Pause {
         while self.oscillator.next() < end {
             let (now, before) = (self.oscillator.next(), *self.cores.pins());
-            self.cores
-                .clock(wire.level(self.node, now), now.as_micros() as u32);
+            let can_rx = wire.level(self.node, now);
+            self.cores.clock(can_rx, now.as_micros() as u32);
             self.oscillator.advance();
             self.clocks += 1;
             let Pins { can_tx, irq, .. } = *self.cores.pins();
+            if self.probes.needs_every_clock() {
+                self.fire(now, wire);
+                let report = |lane: usize, frame| sent[lane].reported.push((now, frame));
+                (self.probes).follow((now, can_rx), (&self.cores, &self.runners), live, report);
+            }
 
             // A Wishbone master holds its access through the clock at which it sees `ack`.
             let mut served = self.awake & before.ack | irq & !self.awake & live;
@@ -86,6 +102,8 @@ impl LaneStation {
             let turned = can_tx ^ before.can_tx;
             if !turned.is_empty() {
                 wire.drive(now + self.settings.tx_delay, self.node, turned);
+            }
+            if wire.stirred {
                 return Pause::Turn;
             }
             if self.cores.at_rest() && (self.awake | irq & live).is_empty() {
@@ -100,6 +118,16 @@ impl LaneStation {
     pub(super) fn wake(&mut self, time: Time) -> Time {
         self.oscillator.skip_to(time);
         self.oscillator.next()
+    }
+
+    fn fire(&mut self, now: Time, wire: &mut Wire) {
+        self.probes.fire(&self.cores, |lane, aim, on| {
+            let (at, receiver) = match aim.local {
+                true => (now, Some(NodeId(self.node))),
+                false => (now + self.settings.tx_delay, None),
+            };
+            wire.force(at, receiver, (aim.force, on), self.spare.with(lane));
+        });
     }
 
     /// The lanes whose timers have come.
@@ -134,9 +162,13 @@ impl LaneStation {
         Ok(())
     }
 
+    pub(super) fn observe(&self, lane: usize) -> Observation {
+        observation(self.cores.probe(lane))
+    }
+
     pub(super) fn is_busy(&self, lane: usize, time: Time) -> bool {
         let irq = self.cores.pins().irq.has(lane);
-        settling::is_busy(&self.runners[lane], irq, &self.cores.observe(lane), time)
+        settling::is_busy(&self.runners[lane], irq, &self.observe(lane), time)
     }
 
     /// Takes the access of `lane` off the bus, for good.

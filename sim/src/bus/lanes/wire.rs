@@ -1,22 +1,29 @@
 //! The wired AND in every lane, and each node's delayed view of it. A lane that is set is recessive.
 //!
-//! Every change is kept as the lanes that it turns over, so a flip is one more change at the pins that it reaches.
+//! Every change is kept with the lanes that it concerns: those in which a level turns over, or a disturbance switches.
 
 use std::collections::VecDeque;
-use std::ops::Range;
 
 use canforge_lanes::Lanes;
 
-use crate::Time;
+use super::forces::{Forces, Switch};
+use crate::{NodeId, Time};
 
-/// Changes in the order of time.
+#[derive(Clone, Copy)]
+enum Cause {
+    /// The level from one source turns over: a transmitter for the bus, and for a pin the bus, which is its source 0.
+    Turn(usize),
+    Switch(Switch),
+}
+
+/// Changes in the order of time, and then of posting.
 #[derive(Clone, Default)]
-struct Changes<Source>(VecDeque<(Time, Source, Lanes)>);
+struct Changes(VecDeque<(Time, Cause, Lanes)>);
 
-impl<Source> Changes<Source> {
-    fn post(&mut self, at: Time, source: Source, lanes: Lanes) {
+impl Changes {
+    fn post(&mut self, at: Time, cause: Cause, lanes: Lanes) {
         let place = self.0.partition_point(|change| change.0 <= at);
-        self.0.insert(place, (at, source, lanes));
+        self.0.insert(place, (at, cause, lanes));
     }
 
     #[inline]
@@ -24,7 +31,7 @@ impl<Source> Changes<Source> {
         self.0.front().map_or(Time::MAX, |change| change.0)
     }
 
-    fn pop_before(&mut self, time: Time) -> Option<(Time, Source, Lanes)> {
+    fn pop_before(&mut self, time: Time) -> Option<(Time, Cause, Lanes)> {
         self.0.pop_front_if(|change| change.0 < time)
     }
 
@@ -35,22 +42,50 @@ impl<Source> Changes<Source> {
     }
 }
 
-/// One node's `can_rx` pin.
+/// The bus, or one node's `can_rx` pin.
+#[derive(Clone)]
+struct Point {
+    /// As on the scalar wire, they wait until someone reads past them.
+    changes: Changes,
+    sources: Vec<Lanes>,
+    forces: Forces,
+    level: Lanes,
+}
+
+impl Point {
+    fn recessive(sources: usize) -> Self {
+        Self {
+            changes: Changes::default(),
+            sources: vec![Lanes::ALL; sources],
+            forces: Forces::default(),
+            level: Lanes::ALL,
+        }
+    }
+
+    /// Makes the next change, if it comes before `time`. Returns its time, and the lanes whose level it turned over.
+    fn change_before(&mut self, time: Time) -> Option<(Time, Lanes)> {
+        let (at, cause, lanes) = self.changes.pop_before(time)?;
+        match cause {
+            Cause::Turn(source) => self.sources[source] ^= lanes,
+            Cause::Switch(switch) => self.forces.switch(switch, lanes),
+        }
+        let driven = (self.sources.iter()).fold(Lanes::ALL, |all, &level| all & level);
+        let before = std::mem::replace(&mut self.level, self.forces.level(driven));
+        Some((at, before ^ self.level))
+    }
+}
+
 #[derive(Clone)]
 struct Tap {
     delay: Time,
-    changes: Changes<()>,
-    level: Lanes,
+    pin: Point,
 }
 
 #[derive(Clone)]
 pub(super) struct Wire {
-    /// Those of the transmitters. As on the scalar wire, they wait until someone reads past them.
-    changes: Changes<usize>,
-    transmitters: Vec<Lanes>,
-    level: Lanes,
+    bus: Point,
     taps: Vec<Tap>,
-    /// A transmitter has posted a change that sleeping nodes know nothing of.
+    /// Something was posted to the bus that sleeping nodes know nothing of.
     pub(super) stirred: bool,
 }
 
@@ -59,13 +94,10 @@ impl Wire {
     pub(super) fn new(delays: impl Iterator<Item = Time>) -> Self {
         let taps = Vec::from_iter(delays.map(|delay| Tap {
             delay,
-            changes: Changes::default(),
-            level: Lanes::ALL,
+            pin: Point::recessive(1),
         }));
         Self {
-            changes: Changes::default(),
-            transmitters: vec![Lanes::ALL; taps.len()],
-            level: Lanes::ALL,
+            bus: Point::recessive(taps.len()),
             taps,
             stirred: false,
         }
@@ -73,22 +105,21 @@ impl Wire {
 
     /// The change of the transmitter of `node` in these `lanes` reaches the bus at `at`.
     pub(super) fn drive(&mut self, at: Time, node: usize, lanes: Lanes) {
-        self.changes.post(at, node, lanes);
+        self.bus.changes.post(at, Cause::Turn(node), lanes);
         self.stirred = true;
     }
 
-    /// Inverts the pin of `receiver`, or else the bus, for `span`. Two inversions cancel.
-    pub(super) fn invert(&mut self, lanes: Lanes, receiver: Option<usize>, span: Range<Time>) {
-        for (node, tap) in self.taps.iter_mut().enumerate() {
-            let delay = match receiver {
-                None => tap.delay,
-                Some(receiver) if receiver == node => Time::ZERO,
-                Some(_) => continue,
-            };
-            for at in [span.start, span.end] {
-                tap.changes.post(at + delay, (), lanes);
-            }
-        }
+    /// A disturbance switches at the pin of `receiver`, or else on the bus.
+    pub(super) fn force(
+        &mut self,
+        at: Time,
+        receiver: Option<NodeId>,
+        switch: Switch,
+        lanes: Lanes,
+    ) {
+        let point = receiver.map_or(&mut self.bus, |node| &mut self.taps[node.0].pin);
+        point.changes.post(at, Cause::Switch(switch), lanes);
+        self.stirred |= receiver.is_none();
     }
 
     /// The level that a clock edge of `node` at `now` finds. It does not see a change at that very time.
@@ -97,34 +128,29 @@ impl Wire {
         if self.steady_until(node) < now {
             self.catch_up(node, now);
         }
-        self.taps[node].level
+        self.taps[node].pin.level
     }
 
     fn catch_up(&mut self, node: usize, now: Time) {
         let on_bus = now - self.taps[node].delay;
-        while let Some((at, transmitter, lanes)) = self.changes.pop_before(on_bus) {
-            self.transmitters[transmitter] ^= lanes;
-            let level = (self.transmitters.iter()).fold(Lanes::ALL, |all, &level| all & level);
-            let edges = level ^ std::mem::replace(&mut self.level, level);
+        while let Some((at, edges)) = self.bus.change_before(on_bus) {
             for tap in self.taps.iter_mut().filter(|_| !edges.is_empty()) {
-                tap.changes.post(at + tap.delay, (), edges);
+                (tap.pin.changes).post(at + tap.delay, Cause::Turn(0), edges);
             }
         }
-        let tap = &mut self.taps[node];
-        while let Some((_, (), lanes)) = tap.changes.pop_before(now) {
-            tap.level ^= lanes;
-        }
+        while self.taps[node].pin.change_before(now).is_some() {}
     }
 
     /// The time up to which nothing that has been posted so far can change the pin of `node`.
     #[inline]
     pub(super) fn steady_until(&self, node: usize) -> Time {
         let tap = &self.taps[node];
-        (self.changes.next() + tap.delay).min(tap.changes.next())
+        (self.bus.changes.next() + tap.delay).min(tap.pin.changes.next())
     }
 
     /// The lanes in which a change has yet to reach some pin.
     pub(super) fn moving(&self) -> Lanes {
-        (self.taps.iter()).fold(self.changes.lanes(), |all, tap| all | tap.changes.lanes())
+        let pins = self.taps.iter().map(|tap| tap.pin.changes.lanes());
+        pins.fold(self.bus.changes.lanes(), |all, lanes| all | lanes)
     }
 }

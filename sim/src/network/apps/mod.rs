@@ -37,6 +37,9 @@ pub(crate) struct Memory {
 }
 
 impl Memory {
+    /// The receiver of a transfer with the longest chunks takes almost so much.
+    pub(crate) const MOST_BYTES: usize = 64 << 10;
+
     fn tcp(&mut self, receiving: usize, sending: usize) -> tcp::Socket<'_> {
         self.bytes = vec![0; receiving + sending];
         let (received, sent) = self.bytes.split_at_mut(receiving);

@@ -32,10 +32,7 @@ impl Scenario {
     pub(in crate::scenario) fn plan_network(&self, nodes: &mut [NodePlan]) -> Checked<Network> {
         let book = AddressBook::new(self);
         let mut builder = Builder {
-            network: Network {
-                mapping: book.mapping,
-                ..Network::default()
-            },
+            network: Network::new(book.mapping),
             hosts: Vec::new(),
             keepers: HashMap::new(),
             book,
@@ -65,10 +62,9 @@ impl Scenario {
         for (index, lan) in self.lans.iter().enumerate() {
             (builder.add_lan_hosts(index, lan)).map_err(|problem| problem.within("lan", index))?;
         }
-        builder
-            .network
-            .parts
-            .extend(equip(builder.hosts, self.seed)?);
+        for (node, part) in equip(builder.hosts, self.seed)? {
+            builder.network.add(node, part);
+        }
         Ok(builder.network)
     }
 }

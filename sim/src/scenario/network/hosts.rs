@@ -1,14 +1,12 @@
 //! Checks the programs of a network's hosts, and starts the hosts with them.
 
-use std::cell::RefCell;
 use std::net::Ipv4Addr;
-use std::rc::Rc;
 
 use canforge_stack::ip::Side;
 
 use super::{HostSpec, PingSpec, TransferSpec};
 use crate::network::apps::{App, Ping, Requests, Sink, Source, Transfer, WebServer};
-use crate::network::{Cable, Card, Device, Endpoint, Identity, SharedPart, instant};
+use crate::network::{Cable, Card, Device, Endpoint, Identity, Part, instant};
 use crate::scenario::Scenario;
 use crate::scenario::problem::{Checked, Problem, in_range, under};
 use crate::{Random, Time};
@@ -48,7 +46,7 @@ struct Programs<'a> {
 }
 
 /// Each host as a part, with the node that runs it.
-pub(super) fn equip(hosts: Vec<Host<'_>>, seed: u64) -> Checked<Vec<(usize, SharedPart)>> {
+pub(super) fn equip(hosts: Vec<Host<'_>>, seed: u64) -> Checked<Vec<(usize, Box<dyn Part>)>> {
     let mut programs = Programs {
         hosts: &hosts,
         seed,
@@ -167,7 +165,7 @@ impl Host<'_> {
             + TCP_HEADERS
     }
 
-    fn start(self, apps: Vec<Box<dyn App>>, seed: u64) -> SharedPart {
+    fn start(self, apps: Vec<Box<dyn App>>, seed: u64) -> Box<dyn Part> {
         let mtu = self.mtu();
         let mut own_seed = [0; 8];
         Random::new(seed, ("tcp", &self.name, 0)).fill(&mut own_seed);
@@ -177,18 +175,10 @@ impl Host<'_> {
             seed: u64::from_le_bytes(own_seed),
         };
         match self.link {
-            Link::Can(device) => Rc::new(RefCell::new(Endpoint::new(
-                identity,
-                device.with_mtu(mtu),
-                apps,
-            ))),
+            Link::Can(device) => Box::new(Endpoint::new(identity, device.with_mtu(mtu), apps)),
             Link::Lan(mut cable) => {
                 cable.mtu = mtu;
-                Rc::new(RefCell::new(Endpoint::new(
-                    identity,
-                    Card::from(cable),
-                    apps,
-                )))
+                Box::new(Endpoint::new(identity, Card::from(cable), apps))
             }
         }
     }

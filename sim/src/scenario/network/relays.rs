@@ -1,8 +1,5 @@
 //! Checks and builds the routers and switches of a network.
 
-use std::cell::RefCell;
-use std::rc::Rc;
-
 use canforge_formats::quoted;
 use canforge_stack::ip::cdlc::Station;
 use canforge_stack::ip::smoltcp::time::Duration;
@@ -12,7 +9,7 @@ use canforge_stack::ip::{Router, Side};
 use super::build::Builder;
 use super::{HostSpec, SwitchSpec, UplinkSpec};
 use crate::Time;
-use crate::network::{Device, Medium, Part, RouterPart, SwitchPart};
+use crate::network::{Device, Medium, RouterPart, SwitchPart};
 use crate::scenario::NodePlan;
 use crate::scenario::problem::{Checked, Problem, in_range, needless, under, unknown};
 
@@ -35,15 +32,13 @@ impl Builder<'_> {
         let lan = self.join("uplink.lan", &uplink.lan, number)?;
         let far = self.lan_side(name, lan, uplink.address, uplink.gateway);
         let far = far.map_err(under("uplink"))?;
-        self.add_part(
-            number,
-            RouterPart {
-                name: name.to_owned(),
-                router: Router::new([side, far]),
-                device: device.buffering(),
-                uplink: self.network.lans[lan].plug().into(),
-            },
-        );
+        let part = RouterPart {
+            name: name.to_owned(),
+            router: Router::new([side, far]),
+            device: device.buffering(),
+            uplink: self.network.lans[lan].plug().into(),
+        };
+        self.network.add(number, Box::new(part));
         Ok(())
     }
 
@@ -111,12 +106,8 @@ impl Builder<'_> {
             let cause = format!("a switch has at most {} LANs", MAX_PORTS - 1);
             return Err(Problem::new("lans", cause, "add another switch"));
         };
-        self.add_part(number, part);
+        self.network.add(number, Box::new(part));
         Ok(station)
-    }
-
-    fn add_part(&mut self, node: usize, part: impl Part + 'static) {
-        self.network.parts.push((node, Rc::new(RefCell::new(part))));
     }
 
     /// The number of the LAN with this name, which `node` is on.

@@ -3,7 +3,6 @@
 use std::cell::OnceCell;
 
 use canforge_sim::lanes::{LaneRun, Lanes, Width};
-use canforge_sim::scenario::NodeSpec;
 use canforge_sim::{self as sim, Time};
 
 use super::batches::Patience;
@@ -29,16 +28,15 @@ impl Lane<'_> {
     }
 
     /// Takes that look. If its run is over, returns the time up to which it is compared with the reference.
-    fn look(
-        &mut self,
-        run: &mut LaneRun,
-        resting: &OnceCell<Lanes>,
-        bit_time: Time,
-    ) -> Option<Time> {
+    fn look(&mut self, run: &mut LaneRun, still: &OnceCell<Lanes>, bit_time: Time) -> Option<Time> {
         let lane = self.number;
         if let Some(calm) = self.calms.split_off_first() {
-            let is_shared = resting.get_or_init(|| run.resting()).has(lane)
-                && Calm::new(run.timer(lane), run.observe(lane)).as_ref() == Some(calm);
+            let is_still = still.get_or_init(|| run.still()).has(lane);
+            let until = is_still.then(|| run.resting_until(lane)).flatten();
+            let is_shared = until
+                .and_then(|until| Calm::new(until, run.observe(lane)))
+                .as_ref()
+                == Some(calm);
             return is_shared.then_some(calm.until);
         }
         if self.settling.is_none() && self.overtime.goes_on(run.waiting(lane)) {
@@ -50,16 +48,11 @@ impl Lane<'_> {
 }
 
 impl Reference {
-    /// A run at reset, if lanes can make the runs of this scenario.
+    /// A run at reset, if the engine is the one from which lanes are generated.
     pub(super) fn start_in_lanes(&self, width: Width) -> Option<LaneRun> {
-        // Lanes are the RTL. They do not tell which frames went over the bus, by which composed ones are judged.
-        let has_xr = |node: &NodeSpec| {
-            !node.slots.is_empty() || node.messages.iter().any(|message| message.xr)
-        };
-        let is_covered = self.engine == sim::engine::EngineKind::Rtl
-            && self.composed.is_empty()
-            && !self.scenario.nodes.iter().any(has_xr);
-        is_covered.then(|| LaneRun::new(&self.scenario, width))?
+        let follows = !self.composed.is_empty();
+        let is_rtl = self.engine == sim::engine::EngineKind::Rtl;
+        is_rtl.then(|| LaneRun::new(&self.scenario, width, follows))?
     }
 
     /// `run` is as the reference up to now, and has a lane for each of `runs`. Those that outlast `patience` get no outcome.
@@ -69,11 +62,11 @@ impl Reference {
         runs: &[Vec<Hit>],
         patience: Patience,
     ) -> Result<Vec<Option<Outcome>>, sim::Error> {
-        let start = run.now();
+        let (start, earlier) = (run.now(), run.frames_taken(0));
         let mut lanes = Vec::from_iter(runs.iter().enumerate().map(|(number, hits)| {
-            let flips = Vec::from_iter(hits.iter().map(|&hit| (hit.node, self.span(hit))));
-            let over = flips.iter().map(|flip| flip.1.end).fold(start, Time::max);
-            run.flip(number, flips);
+            let over = self
+                .disturb(hits, |flip| run.disturb(number, flip))
+                .max(start);
             Lane {
                 number,
                 calms: self.calms_after(over),
@@ -84,16 +77,16 @@ impl Reference {
         let (mut outcomes, mut most_clocks) = (vec![None; runs.len()], patience.clocks);
         while let Some(look) = lanes.iter().map(Lane::next_look).min() {
             run.run_within(look, most_clocks)?;
-            let (now, resting) = (run.now(), OnceCell::new());
+            let (now, still) = (run.now(), OnceCell::new());
             lanes.retain_mut(|lane| {
                 if lane.next_look() == now
-                    && let Some(end) = lane.look(&mut run, &resting, self.bit_time)
+                    && let Some(end) = lane.look(&mut run, &still, self.bit_time)
                 {
-                    let (expected, seen) =
-                        (self.journal_in(start..end), run.take_journal(lane.number));
-                    let stretch = |journal| Stretch { journal, sent: &[] };
-                    outcomes[lane.number] =
-                        Some(self.judge(stretch(expected), stretch(&seen)).outcome);
+                    let seen = Stretch {
+                        journal: &run.take_journal(lane.number),
+                        sent: &run.take_frames(lane.number),
+                    };
+                    outcomes[lane.number] = Some(self.judge(start..end, earlier, seen).outcome);
                     run.retire(lane.number);
                     return false;
                 }
@@ -101,8 +94,8 @@ impl Reference {
             });
             if run.clocks_run() >= most_clocks {
                 // One lane that never rests, judged or not, keeps all from skipping time.
-                let resting = resting.get_or_init(|| run.resting());
-                let busy = lanes.iter().filter(|lane| !resting.has(lane.number));
+                let still = still.get_or_init(|| run.still());
+                let busy = lanes.iter().filter(|lane| !still.has(lane.number));
                 if busy.count() < patience.busy_lanes {
                     break;
                 }

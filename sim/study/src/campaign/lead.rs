@@ -8,7 +8,7 @@ const SNAPSHOT_BITS: [u64; 3] = [32, 8, 0];
 
 /// A run without a flip, alone or in lanes.
 pub(super) trait Follower: Sized {
-    /// Runs on to `time`, forgets the journal, and gives a copy if it can.
+    /// Runs on to `time`, forgets what has happened, and gives a copy if it can.
     fn snapshot_at(&mut self, time: Time) -> Result<Option<Self>, Error>;
 }
 
@@ -24,12 +24,13 @@ impl Follower for LaneRun {
     fn snapshot_at(&mut self, time: Time) -> Result<Option<Self>, Error> {
         self.run_beyond(time)?;
         self.take_journal(0);
+        self.take_frames(0);
         Ok(self.fork(1))
     }
 }
 
 pub(super) struct Lead<R> {
-    run: R,
+    pub(super) run: R,
     now: Time,
     bit_time: Time,
     /// The latest copy that could be made.

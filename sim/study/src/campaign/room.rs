@@ -41,8 +41,10 @@ impl<'a> Room<'a> {
             }
             Some(*waiting)
         });
+        // A thread follows the reference both alone and in lanes.
+        let tapes = 2 * run.tape_bytes();
         // A quarter is left for the results and the single runs.
-        let share = |bytes: usize| (bytes / threads).saturating_sub(THREAD_BYTES) / 4 * 3;
+        let share = |bytes: usize| (bytes / threads).saturating_sub(THREAD_BYTES + tapes) / 4 * 3;
         Self {
             reference,
             run,

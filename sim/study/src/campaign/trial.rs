@@ -1,9 +1,8 @@
 //! One run with flips, from reset or from a snapshot.
 
-use std::ops::Range;
 use std::sync::mpsc::{self, Receiver};
 
-use canforge_sim::{self as sim, BusFrame, Disturbance, Entry, Force, Run, Time};
+use canforge_sim::{self as sim, BusFrame, Disturbance, Force, Run, Time};
 
 use super::overtime::Overtime;
 use super::reference::{Calm, Hit, STEP_BITS};
@@ -40,12 +39,11 @@ impl Reference {
         hits: &[Hit],
         may_stop: bool,
     ) -> Result<Verdict, sim::Error> {
-        let (start, earlier) = (run.simulation().now(), run.simulation().frames() as usize);
+        let (start, earlier) = (run.simulation().now(), run.simulation().frames());
         let frames = frames_of(run);
-        let over = hits
-            .iter()
-            .map(|&hit| self.disturb(run, hit))
-            .fold(start, Time::max);
+        let over = self
+            .disturb(hits, |flip| run.simulation().disturb(flip))
+            .max(start);
         let mut settled = None;
         for calm in self.calms_after(over).iter().take_while(|_| may_stop) {
             run.run_until(calm.until)?;
@@ -59,33 +57,24 @@ impl Reference {
             run.simulation().settle(self.bit_time * STEP_BITS)?;
         }
         let end = settled.unwrap_or(Time::MAX);
-        let expected = Stretch {
-            journal: self.journal_in(start..end),
-            sent: &self.sent[earlier..self.sent.partition_point(|frame| frame.end < end)],
-        };
         let seen = Stretch {
             journal: &run.take_journal(),
-            sent: &Vec::from_iter(frames.try_iter()),
+            sent: &Vec::from_iter(frames.try_iter().map(|sent| sent.frame)),
         };
-        Ok(self.judge(expected, seen))
+        Ok(self.judge(start..end, earlier, seen))
     }
 
-    /// Returns the time at which the flip is over.
-    fn disturb(&self, run: &mut Run<'_>, hit: Hit) -> Time {
-        let span = self.span(hit);
-        let flip = Disturbance::span(Force::Inverted, span.start, span.end - span.start);
-        run.simulation()
-            .disturb(hit.node.map_or(flip, |node| flip.only_at(node)));
-        span.end
-    }
-
-    /// When the bit of `hit` passes its site.
-    pub(super) fn span(&self, hit: Hit) -> Range<Time> {
-        let span = &self.bits[hit.bit].span;
-        let delay = hit
-            .node
-            .map_or(Time::ZERO, |node| self.nodes[node.index()].rx_delay);
-        span.start + delay..span.end + delay
+    /// Hands over the flip of each hit, for the time in which its bit passes its site. Returns when all are over.
+    pub(super) fn disturb(&self, hits: &[Hit], mut disturb: impl FnMut(Disturbance)) -> Time {
+        let ends = hits.iter().map(|hit| {
+            let span = &self.bits[hit.bit].span;
+            let delay = (hit.node).map_or(Time::ZERO, |node| self.nodes[node.index()].rx_delay);
+            let flip =
+                Disturbance::span(Force::Inverted, span.start + delay, span.end - span.start);
+            disturb(hit.node.map_or(flip, |node| flip.only_at(node)));
+            span.end + delay
+        });
+        ends.max().unwrap_or_default()
     }
 
     /// Those at which a run may stop whose flips are `over` by then.
@@ -96,10 +85,5 @@ impl Reference {
     /// How such a run ends otherwise.
     pub(super) fn overtime_after(&self, over: Time) -> Overtime {
         Overtime::after(over.max(self.scenario.duration), self.bit_time)
-    }
-
-    pub(super) fn journal_in(&self, times: Range<Time>) -> &[Entry] {
-        let before = |time| self.journal.partition_point(|entry| entry.time < time);
-        &self.journal[before(times.start)..before(times.end)]
     }
 }

@@ -2,8 +2,9 @@
 
 use std::collections::HashMap;
 use std::fmt;
+use std::ops::Range;
 
-use canforge_sim::{BusFrame, Entry, Fate, News, NodeId};
+use canforge_sim::{Entry, Fate, News, NodeId, Time};
 use canforge_stack::Frame;
 use serde::{Deserialize, Serialize};
 
@@ -91,7 +92,8 @@ pub(super) fn content(frame: Frame) -> Frame {
 #[derive(Clone, Copy)]
 pub(super) struct Stretch<'a> {
     pub(super) journal: &'a [Entry],
-    pub(super) sent: &'a [BusFrame],
+    /// The frames on the bus. They matter only if some are [`Composed`](super::composed::Composed).
+    pub(super) sent: &'a [Frame],
 }
 
 /// One stretch less another.
@@ -106,8 +108,8 @@ struct Balance {
 
 impl Balance {
     fn add(&mut self, stretch: Stretch<'_>, sign: i64) {
-        for sent in stretch.sent {
-            *self.on_bus.entry(content(sent.frame)).or_default() += sign;
+        for &sent in stretch.sent {
+            *self.on_bus.entry(content(sent)).or_default() += sign;
         }
         for entry in stretch.journal {
             *match entry.news {
@@ -124,8 +126,15 @@ impl Balance {
 }
 
 impl Reference {
-    /// Compares the same stretch of two runs.
-    pub(super) fn judge(&self, expected: Stretch<'_>, seen: Stretch<'_>) -> Verdict {
+    /// Compares a stretch of a run with the same `times` of the reference, before which so many frames were `earlier`.
+    pub(super) fn judge(&self, times: Range<Time>, earlier: u64, seen: Stretch<'_>) -> Verdict {
+        let sent = self.sent[earlier as usize..].iter();
+        let sent = sent.take_while(|sent| sent.end < times.end && !self.composed.is_empty());
+        let before = |time| self.journal.partition_point(|entry| entry.time < time);
+        let expected = Stretch {
+            journal: &self.journal[before(times.start)..before(times.end)],
+            sent: &Vec::from_iter(sent.map(|sent| sent.frame)),
+        };
         let mut balance = Balance::default();
         balance.add(expected, -1);
         balance.add(seen, 1);

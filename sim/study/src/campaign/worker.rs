@@ -1,7 +1,7 @@
 //! One thread's way through a campaign.
 
 use canforge_sim::lanes::{LaneRun, Width};
-use canforge_sim::{Error, Run, Time};
+use canforge_sim::{Engines, Error, Run, Time};
 
 use super::batches::Patience;
 use super::lead::Lead;
@@ -21,7 +21,10 @@ pub(super) struct Worker<'a> {
 
 impl<'a> Worker<'a> {
     pub(super) fn new(reference: &'a Reference, shortcuts: bool) -> Result<Self, Error> {
-        let lead = || Lead::new(reference.start().map_err(Error::Input)?, reference.bit_time);
+        let lead = || {
+            let run = Run::forkable(&reference.scenario, Engines::new(reference.engine));
+            Lead::new(run.map_err(Error::Input)?, reference.bit_time)
+        };
         Ok(Self {
             reference,
             lead: shortcuts.then(lead).transpose()?,
@@ -58,8 +61,10 @@ impl<'a> Worker<'a> {
             Some(lead) => lead,
             None => Lead::new(reference.start_in_lanes(width)?, reference.bit_time).ok()?,
         };
-        let outcomes = lead.before(origin).and_then(|snapshot| {
-            let run = snapshot.and_then(|snapshot| snapshot.fork(runs.len()));
+        let fork = |snapshot: Option<&LaneRun>| snapshot?.fork(runs.len());
+        let outcomes = lead.before(origin).map(fork).and_then(|run| {
+            // The last snapshot may then be so old that the batch has neither the time nor the room for it.
+            let run = run.filter(|_| !lead.run.is_past_forking());
             run.map(|run| reference.try_in_lanes(run, runs, patience))
                 .transpose()
         });

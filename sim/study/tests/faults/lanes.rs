@@ -2,14 +2,14 @@
 
 use std::cell::RefCell;
 use std::collections::BTreeSet;
-use std::ops::Range;
 use std::rc::Rc;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc;
 
-use canforge_sim::engine::{Engine, EngineKind, Inputs, Observation, Outputs, Preset};
+use canforge_sim::engine::{Engine, EngineKind, Inputs, Observation, Outputs, Preset, observation};
 use canforge_sim::lanes::{Cores, LaneRun, Lanes, Width};
 use canforge_sim::scenario::{MessageSpec, NodeMode, Scenario};
-use canforge_sim::{Disturbance, Engines, Force, NodeId, Run, Time};
+use canforge_sim::{Disturbance, Engines, Force, Run, Time};
 use canforge_study::campaign::{
     Campaign, Faults, LaneUse, Outcome, Pattern, Reference, Results, Shard, Trial,
 };
@@ -42,7 +42,65 @@ fault = [{ rx = "inverted", field = "data", bit = 3, count = 2 }]
 const MESSAGES: &str = r#"{ frame = "123#00", payload = "counter", period = "400us" },
                           { frame = "300##1AA", period = "700us", offset = "30us", attempts = 1 }"#;
 
-type Flips = Vec<(Option<NodeId>, Range<Time>)>;
+/// Spans of every force that overlap each other and the flips, and bits on the bus and at a pin.
+const DISTURBED: &str = r#"
+[[disturbance]]
+force = "dominant"
+length = "3us"
+period = "170us"
+offset = "101us"
+[[disturbance]]
+force = "recessive"
+length = "5us"
+at = ["100us", "102us", "270us"]
+[[disturbance]]
+length = "4us"
+at = ["107us", "108us", "108us", "109us", "131us"]
+receiver = "b"
+[[disturbance]]
+field = "dlc"
+sender = "a"
+repeat = 2
+at = "10us"
+[[disturbance]]
+force = "dominant"
+field = "base_id"
+bit = 4
+receiver = "c"
+at = "300us"
+"#;
+
+/// TCP with a host on a LAN, a ping across the bus, and a message that takes the buffers back.
+const NETWORK: &str = r#"
+version = 1
+duration = "4ms"
+bus = { bitrate = "1M", data_bitrate = "2M", delay = "30ns", tolerance_ppm = 500 }
+[[lan]]
+name = "uplink"
+medium = "ip"
+host = [{ address = "10.1.0.1/24", gateway = "10.1.0.2", send = [{ to = "10.0.0.2", bytes = 100 }] }]
+[[node]]
+name = "router"
+ip = { address = "10.0.0.1/27", uplink = { lan = "uplink", address = "10.1.0.2/24" } }
+[[node]]
+name = "sensor"
+ip = { address = "10.0.0.2/27", gateway = "10.0.0.1", ping = [{ to = "10.0.0.1", size = 90 }] }
+message = [{ frame = "123#11", period = "900us", offset = "200us" }]
+"#;
+
+/// Two nodes send one frame together, which a slot fills in.
+const TOGETHER: &str = r#"
+version = 1
+duration = "500us"
+bus = { bitrate = "1M", delay = "20ns", tolerance_ppm = 500 }
+[[node]]
+name = "poller"
+copies = 2
+message = [{ frame = "200#FF", xr = true, at = ["90us", "90us", "90us"] }]
+[[node]]
+name = "wheel"
+slot = [{ id = 0x200, kind = "exclusive", bits = 8, reply = 1, payload = "counter", period = "70us" }]
+"#;
 
 fn widths() -> Vec<Width> {
     let mut widths = vec![Width::NARROW, Width::widest()];
@@ -57,17 +115,27 @@ fn scenarios() -> [Scenario; 2] {
     ]
 }
 
+/// Those that need more of lanes than their pins and hosts.
+fn followed_scenarios() -> [Scenario; 4] {
+    let parse = |text| Scenario::parse("bus.toml", text).unwrap();
+    [
+        parse(MIXED),
+        parse(TOGETHER),
+        parse(NETWORK),
+        scenario("700us", MESSAGES, DISTURBED),
+    ]
+}
+
 /// Gives `run` flips that depend on `number`, and returns them. Two overlap at one site, and one is on the bus.
-fn flip(run: &mut Run<'_>, number: usize) -> Flips {
+fn flip(run: &mut Run<'_>, number: usize) -> [Disturbance; 3] {
     let site = run.simulation().node_ids().nth(number % 4);
-    let flips = [(site, 0), (site, 700), (None, 1_500 * (number as u64 % 5))].map(|(site, lag)| {
+    [(site, 0), (site, 700), (None, 1_500 * (number as u64 % 5))].map(|(site, lag)| {
         let start = Time::from_nanos(100_000 + 7_919 * number as u64 + lag);
         let flip = Disturbance::span(Force::Inverted, start, Time::from_micros(2));
-        run.simulation()
-            .disturb(site.map_or(flip, |node| flip.only_at(node)));
-        (site, start..start + Time::from_micros(2))
-    });
-    flips.into()
+        let flip = site.map_or(flip, |node| flip.only_at(node));
+        run.simulation().disturb(flip);
+        flip
+    })
 }
 
 type Tape = Vec<(Inputs, Outputs, Observation)>;
@@ -144,10 +212,12 @@ fn play(preset: Preset, width: Width, tapes: &[&Tape]) {
             }
         }
         let lane = clock % width.lanes();
-        let told = |seen: Observation| (seen.field, seen.bit, seen.tec, seen.rec, seen.silent);
+        let seen = tapes[lane % tapes.len()][clock].2;
+        assert_eq!(observation(cores.probe(lane)), seen, "{place}");
+        let activity = cores.activity();
         assert_eq!(
-            told(cores.observe(lane)),
-            told(tapes[lane % tapes.len()][clock].2),
+            [activity.bit_started, activity.sampled, activity.sending].map(|lanes| lanes.has(lane)),
+            [seen.bit_started, seen.sampled, seen.sending.is_some()],
             "{place}"
         );
     }
@@ -171,28 +241,44 @@ fn every_lane_has_the_pins_of_the_rtl_engine_at_every_clock() {
 }
 
 #[test]
-fn every_lane_has_the_journal_of_its_run_alone_to_the_picosecond() {
-    let (start, end) = (Time::from_micros(80), Time::from_micros(900));
+fn every_lane_has_the_frames_of_its_run_alone_and_the_journal_to_the_picosecond() {
     let mut undelayed = scenario("700us", MESSAGES, "");
     (undelayed.bus.delay, undelayed.bus.tolerance_ppm) = Default::default();
-    for scenario in scenarios().into_iter().chain([undelayed]) {
+    let plain = [scenario("700us", MESSAGES, ""), undelayed];
+    for scenario in plain.into_iter().chain(followed_scenarios()) {
+        let end = scenario.duration + Time::from_micros(200);
         let alone = Vec::from_iter((0..37).map(|number| {
             let mut run = Run::new(&scenario, Engines::default()).unwrap();
             run.take_journal();
+            let (sink, frames) = mpsc::channel();
+            (run.simulation())
+                .on_frame(move |sent| sink.send(sent.frame).map_err(std::io::Error::other));
             let flips = flip(&mut run, number);
             run.run_beyond(end).unwrap();
-            (flips, run.take_journal())
+            (
+                flips,
+                (run.take_journal(), Vec::from_iter(frames.try_iter())),
+            )
         }));
-        assert_ne!(alone[0].1, alone[1].1);
+        assert!(alone.iter().any(|(_, seen)| seen.0 != alone[0].1.0));
+        assert!(alone.iter().all(|(_, (_, frames))| !frames.is_empty()));
         for width in widths() {
-            let mut lead = LaneRun::new(&scenario, width).unwrap();
-            lead.run_beyond(start).unwrap();
-            let mut run = lead.fork(width.lanes()).unwrap();
-            let lanes = || (0..width.lanes()).zip(alone.iter().cycle());
-            lanes().for_each(|(lane, (flips, _))| run.flip(lane, flips.clone()));
+            let mut lead = LaneRun::new(&scenario, width, true).unwrap();
+            // Some lanes stay spare. There is no fork while a host is awake.
+            let used = width.lanes() - 3;
+            let fork = (80..100).find_map(|micros| {
+                lead.run_beyond(Time::from_micros(micros)).unwrap();
+                lead.fork(1)?.fork(used)
+            });
+            let mut run = fork.unwrap();
+            let lanes = || (0..used).zip(alone.iter().cycle());
+            for (lane, (flips, _)) in lanes() {
+                flips.iter().for_each(|&flip| run.disturb(lane, flip));
+            }
             run.run_beyond(end).unwrap();
-            for (lane, (_, journal)) in lanes() {
-                assert_eq!(&run.take_journal(lane), journal, "lane {lane} of {width:?}");
+            for (lane, (_, expected)) in lanes() {
+                let seen = (run.take_journal(lane), run.take_frames(lane));
+                assert_eq!(&seen, expected, "lane {lane} of {width:?}");
             }
         }
     }
@@ -201,7 +287,7 @@ fn every_lane_has_the_journal_of_its_run_alone_to_the_picosecond() {
 #[test]
 fn a_lane_settles_at_the_same_time_as_its_run_alone() {
     let (scenario, limit) = (scenario("700us", MESSAGES, ""), Time::from_micros(7));
-    let mut lead = LaneRun::new(&scenario, Width::NARROW).unwrap();
+    let mut lead = LaneRun::new(&scenario, Width::NARROW, false).unwrap();
     let mut alone = Run::new(&scenario, Engines::default()).unwrap();
     let mut lengths = BTreeSet::new();
     for start in (40..400).step_by(3).map(Time::from_micros) {
@@ -218,6 +304,26 @@ fn a_lane_settles_at_the_same_time_as_its_run_alone() {
         lengths.insert(lanes.now() - start);
     }
     assert!(lengths.len() > 2, "{lengths:?}");
+}
+
+#[test]
+fn a_lane_does_not_rest_past_a_disturbance_nor_while_one_waits_for_its_bit() {
+    let disturbed = "[[disturbance]]\nfield = \"dlc\"\nat = \"500us\"";
+    let scenario = scenario("2ms", r#"{ frame = "123#", at = "700us" }"#, disturbed);
+    let mut lead = LaneRun::new(&scenario, Width::NARROW, false).unwrap();
+    let mut alone = Run::new(&scenario, Engines::default()).unwrap();
+    for (micros, until) in [
+        (400, Some(Time::from_micros(500))),
+        (600, None),
+        (1_500, Some(Time::MAX)),
+    ] {
+        lead.run_beyond(Time::from_micros(micros)).unwrap();
+        alone.run_until(Time::from_micros(micros)).unwrap();
+        let lanes = lead.fork(2).unwrap();
+        assert!(lanes.still().has(1));
+        assert_eq!(lanes.resting_until(1), until);
+        assert_eq!(alone.resting_until(), until);
+    }
 }
 
 /// The results on so many threads, and how many of the runs were made in lanes.
@@ -270,6 +376,26 @@ fn lanes_change_no_outcome_of_any_pattern() {
 }
 
 #[test]
+fn lanes_and_snapshots_change_no_outcome_with_xr_ip_or_disturbances() {
+    // The flips of the first are spread over its frames, and those of the second come where it can be duplicated or lost.
+    let mut eof = Faults::default();
+    eof.fields = vec!["eof".to_owned()];
+    for scenario in followed_scenarios() {
+        let reference = record(&scenario);
+        for (faults, shard) in [(&random(40, 2, true), "1/1"), (&eof, "1/3")] {
+            let results = compare(&scenario, faults, shard);
+            let from_reset = Campaign::new(&reference, faults).unwrap().shortcuts(false);
+            assert_eq!(made(from_reset, shard, 2).0, results, "{faults:?}");
+            let first = results.trials()[0].outcome;
+            assert!(
+                faults.fields.is_empty()
+                    || results.trials().iter().any(|trial| trial.outcome != first)
+            );
+        }
+    }
+}
+
+#[test]
 #[ignore = "takes some seconds"]
 fn lanes_change_no_outcome_of_the_examples() {
     for (name, micros, faults) in [
@@ -278,6 +404,11 @@ fn lanes_change_no_outcome_of_the_examples() {
         ("mixed-fd", 2_000, random(500, 2, false)),
         ("mrmc", 2_000, random(500, 1, false)),
         ("faults", 5_000, random(300, 1, false)),
+        ("xr-poll", 4_000, random(300, 2, true)),
+        ("xr-alarms", 4_000, random(100, 1, false)),
+        ("ip-router", 10_000, random(300, 2, false)),
+        ("ip-switch", 800_000, random(30, 1, false)),
+        ("bus-off", 20_000, random(100, 1, false)),
     ] {
         let path = format!("{}/../../examples/{name}.toml", env!("CARGO_MANIFEST_DIR"));
         let mut scenario = Scenario::parse(name, &std::fs::read_to_string(path).unwrap()).unwrap();
@@ -299,8 +430,6 @@ fn lanes_give_a_run_up_as_it_is_given_up_alone() {
 #[test]
 fn a_campaign_takes_lanes_only_where_they_are_faster_and_can_make_its_runs() {
     let frame = one_frame("123#1122", "");
-    let mut eof = Faults::default();
-    eof.fields = vec!["eof".to_owned()];
     let in_lanes = |campaign: Campaign<'_>, shard, threads| made(campaign, shard, threads).1;
     let reference = record(&frame);
     let every_bit = || Campaign::new(&reference, &Faults::default()).unwrap();
@@ -314,24 +443,9 @@ fn a_campaign_takes_lanes_only_where_they_are_faster_and_can_make_its_runs() {
         in_lanes(every_bit().lanes(forced).shortcuts(false), "1/29", 1),
         0
     );
-    let disturbed = "[[disturbance]]\nforce = \"dominant\"\nat = \"60us\"\nlength = \"6us\"";
-    let slot = r#"slot = [{ id = 0x200, kind = "exclusive", bits = 8, reply = 255 }]"#;
-    for reference in [
-        Reference::record(&frame, EngineKind::Model).unwrap(),
-        record(&scenario("300us", MESSAGES, disturbed)),
-        // Its XR frame is judged by what went over the bus.
-        record(&scenarios()[0]),
-        // So is one that happens to arrive as it was released.
-        record(&scenario(
-            "300us",
-            r#"{ frame = "200#FF", xr = true, at = "50us" }"#,
-            slot,
-        )),
-        record(&one_frame("200#FF", ", xr = true")),
-    ] {
-        let campaign = Campaign::new(&reference, &eof).unwrap().lanes(forced);
-        assert_eq!(in_lanes(campaign, "1/9", 1), 0);
-    }
+    let model = Reference::record(&frame, EngineKind::Model).unwrap();
+    let campaign = Campaign::new(&model, &Faults::default()).unwrap();
+    assert_eq!(in_lanes(campaign.lanes(forced), "1/29", 1), 0);
 }
 
 /// Only `c` acknowledges the FD frame, which is resent until then.
@@ -345,14 +459,15 @@ fn with_late_node(start: &str) -> Scenario {
 #[test]
 fn spare_and_retired_lanes_cost_no_clocks() {
     for width in widths() {
-        let mut lead = LaneRun::new(&with_late_node("400us"), width).unwrap();
+        let mut lead = LaneRun::new(&with_late_node("400us"), width, false).unwrap();
         lead.run_beyond(Time::from_micros(45)).unwrap();
         let clocks = |lanes| {
             let mut run = lead.fork(lanes).unwrap();
-            let flip = (None, Time::from_micros(70)..Time::from_micros(72));
-            (0..lanes).for_each(|lane| run.flip(lane, vec![flip.clone()]));
+            let flip =
+                Disturbance::span(Force::Inverted, Time::from_micros(70), Time::from_micros(2));
+            (0..lanes).for_each(|lane| run.disturb(lane, flip));
             run.run_beyond(Time::from_micros(1_500)).unwrap();
-            assert!(run.resting().has(0));
+            assert!(run.still().has(0));
             run.retire(0);
             let busy = run.clocks_run();
             run.run_beyond(Time::from_micros(30_000)).unwrap();
@@ -394,17 +509,43 @@ fn a_few_runs_that_never_rest_are_left_to_be_made_alone() {
         name = "b"
         message = [{ frame = "200#5555555555555555", at = ["2.5ms", "2.5ms", "2.5ms"] }]
     "#;
-    let reference = record(&Scenario::parse("alone", text).unwrap());
+    // One that waits for ever makes no lane busy.
+    let waiting = "[[disturbance]]\nfield = \"brs\"\nat = \"10us\"";
+    for text in [text, &format!("{text}\n{waiting}")] {
+        let reference = record(&Scenario::parse("alone", text).unwrap());
+        let mut faults = Faults::default();
+        (faults.fields, faults.bus) = (vec!["data".to_owned()], true);
+        let campaign = |lanes| Campaign::new(&reference, &faults).unwrap().lanes(lanes);
+        let (results, in_lanes) = made(campaign(LaneUse::WhereFaster(Width::widest())), "1/1", 1);
+        assert_eq!(results, made(campaign(LaneUse::Never), "1/1", 1).0);
+        let unanswered = |trial: &&Trial| trial.outcome == Outcome::Abandoned;
+        assert_eq!(results.trials().iter().filter(unanswered).count(), 8);
+        assert!(in_lanes <= results.trials().len() - 8);
+        // 64 lanes would not pay here.
+        assert!(in_lanes == results.trials().len() - 8 || Width::widest() == Width::NARROW);
+    }
+}
+
+#[test]
+fn runs_are_made_alone_once_a_network_has_done_too_much_to_be_copied() {
+    // Each host is polled every millisecond.
+    let hosts =
+        Vec::from_iter((2..252).map(|host| format!("{{ address = \"10.1.0.{host}/24\" }}")));
+    let router = format!(
+        "ip = {{ address = \"10.0.0.1/27\", uplink = {{ lan = \"lan\", address = \"10.1.0.1/24\" }} }}\n\
+         [[lan]]\nname = \"lan\"\nhost = [{}]",
+        hosts.join(", ")
+    );
+    let messages = r#"{ frame = "123#", at = ["500ms", "1200ms"] }"#;
+    let reference = record(&scenario("1201ms", messages, &router));
     let mut faults = Faults::default();
-    (faults.fields, faults.bus) = (vec!["data".to_owned()], true);
-    let campaign = |lanes| Campaign::new(&reference, &faults).unwrap().lanes(lanes);
-    let (results, in_lanes) = made(campaign(LaneUse::WhereFaster(Width::widest())), "1/1", 1);
-    assert_eq!(results, made(campaign(LaneUse::Never), "1/1", 1).0);
-    let unanswered = |trial: &&Trial| trial.outcome == Outcome::Abandoned;
-    assert_eq!(results.trials().iter().filter(unanswered).count(), 8);
-    assert!(in_lanes <= results.trials().len() - 8);
-    // 64 lanes would not pay here.
-    assert!(in_lanes == results.trials().len() - 8 || Width::widest() == Width::NARROW);
+    (faults.fields, faults.bus) = (vec!["ack_slot".to_owned()], true);
+    let campaign = || Campaign::new(&reference, &faults).unwrap();
+    for (shard, in_lanes) in [("1/2", 1), ("2/2", 0)] {
+        let from_reset = made(campaign().shortcuts(false), shard, 1).0;
+        let forced = campaign().lanes(LaneUse::Always(Width::NARROW));
+        assert_eq!(made(forced, shard, 1), (from_reset, in_lanes));
+    }
 }
 
 #[test]

@@ -1,7 +1,9 @@
-//! The RTL signals from which an observation is made. The build script reads this file too.
+//! The signals that simulators watch.
 
-/// A getter's name and the signal's path, in the order that `ports::observation` takes them.
-pub(crate) const PROBES: [(&str, &str); 13] = [
+/// A getter's name and the signal's path in a [`WishboneController`](crate::WishboneController), in the order in which
+/// the engines make an observation of them.
+#[doc(hidden)]
+pub const PROBES: [(&str, &str); 13] = [
     ("field", "core.engine.place.field"),
     ("index", "core.engine.place.index"),
     ("stuff", "core.engine.stuff.due"),
