@@ -73,7 +73,8 @@ impl Probe {
 
     /// `can_rx` fell, because of an edge on the bus at `time`.
     pub(super) fn falling_edge(&mut self, time: Time, seen: &Observation) {
-        if may_be_sof(seen) {
+        // The core reads the pin two clocks late, and by then may be in the next bit. A later SOF corrects this one.
+        if may_be_sof(seen) || (seen.field, seen.bit) == (Field::Intermission, 1) {
             self.sof = time;
         }
     }

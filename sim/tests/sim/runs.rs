@@ -261,3 +261,35 @@ fn a_host_of_ones_own_can_wrap_the_traffic() {
     assert_eq!(run.finish().unwrap().nodes[0].received, 1);
     assert_eq!(frames, [frame("123#R1"), frame("123#2A")]);
 }
+
+#[test]
+fn equal_frames_are_each_logged_wherever_an_edge_falls_between_them() {
+    let frames = |disturbance: &str| {
+        let sender =
+            "[[node]]\nname = 'sender'\nmessage = [{ frame = '123#', at = ['50us', '50us'] }]";
+        let scenario = scenario("400us", &format!("{sender}\n{LISTENER}{disturbance}"));
+        let mut frames = Vec::new();
+        let mut run = Run::new(&scenario, Engines::default()).unwrap();
+        run.simulation().on_frame(|frame| {
+            frames.push(*frame);
+            Ok(())
+        });
+        assert_eq!(run.finish().unwrap().messages[0].sent, 2);
+        frames
+    };
+    // From the start of the intermission to its end, in half clocks.
+    let end = frames("")[0].end.as_nanos() + 500;
+    let mut is_sof = Vec::new();
+    for at in (end..end + 6_000).step_by(62) {
+        let frames = frames(&format!(
+            "[[disturbance]]\nforce = 'dominant'\nat = '{at}ns'\nlength = '2us'"
+        ));
+        assert_eq!(frames.len(), 2, "{at} ns");
+        assert!(frames[1].start.as_nanos() >= at.min(end + 5_000), "{at} ns");
+        is_sof.push(frames[1].start.as_nanos() == at);
+    }
+    assert!(
+        is_sof.contains(&true) && is_sof.contains(&false),
+        "only a late edge is SOF"
+    );
+}
