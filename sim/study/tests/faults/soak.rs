@@ -85,7 +85,7 @@ fn simulate(scenario: &Scenario) -> Evidence {
 }
 
 #[test]
-#[ignore = "a million frames take about an hour of processor time; CANFORGE_SOAK_FRAMES sets their number"]
+#[ignore = "a million frames take about 40 minutes of processor time; CANFORGE_SOAK_FRAMES sets their number"]
 fn soak_on_demand() {
     let setting = |name, default: u64| {
         std::env::var(name).map_or(default, |text| {
