@@ -50,7 +50,6 @@ fn saturated(mut scenario: Scenario) -> Scenario {
     scenario
 }
 
-/// Lanes can make the runs of the first three only.
 fn cases() -> Fallible<Vec<(&'static str, Scenario)>> {
     let parse = |text: &str| Scenario::parse("bench", text);
     let half = include_str!("../../examples/half-load.toml");
@@ -154,10 +153,14 @@ fn case(scenario: &Scenario) -> Fallible<String> {
     replay(bus, &sample[..1], verilated)?;
     let rtl = replay(bus, &sample, |node| node)?;
     let verilator = replay(bus, &sample, verilated)?;
-    if !sample.iter().map(|trial| trial.outcome).eq(rtl.outcomes) {
+    if !sample.iter().map(|trial| &trial.outcome).eq(&rtl.outcomes) {
         return Err("a run has another outcome from reset".into());
     }
     // A Verilated core has only its pins, and so does not tell the frames by which XR and IP runs are judged.
+    let is_plain = (scenario.nodes.iter()).all(|node| node.slots.is_empty() && node.ip.is_none());
+    if is_plain && verilator.outcomes != rtl.outcomes {
+        return Err("a run has another outcome under Verilator".into());
+    }
     if verilator.heard != rtl.heard || rtl.heard.iter().all(Vec::is_empty) {
         return Err("the hosts read other frames under Verilator, or at other times".into());
     }
