@@ -87,22 +87,31 @@ fn numbered(circuit: &Circuit, mut tasks: Vec<Task>, bits: std::ops::Range<usize
             .filter(|signal| task.watches.contains(signal))
             .count()
     };
-    // Runs of tasks, each as its length and its restlessness.
-    let mut runs = Vec::from_iter(tasks.iter().map(|task| (1, restlessness(task))));
-    while runs.len() > bits.len() {
-        let calmest = (1..runs.len()).min_by_key(|&run| runs[run - 1].1 + runs[run].1);
-        let second = calmest.expect("there are many runs");
-        let (length, restlessness) = runs.remove(second);
-        runs[second - 1].0 += length;
-        runs[second - 1].1 += restlessness;
-    }
-    let numbers = bits
-        .zip(runs)
-        .flat_map(|(bit, (length, _))| std::iter::repeat_n(bit, length));
+    let numbers = share_bits(tasks.iter().map(restlessness), bits);
     for (task, bit) in tasks.iter_mut().zip(numbers) {
         task.bit = bit;
     }
     tasks
+}
+
+/// A bit for each of `weights`. While there are too few, the lightest neighbours share one.
+pub(super) fn share_bits(
+    weights: impl Iterator<Item = usize>,
+    bits: std::ops::Range<usize>,
+) -> Vec<usize> {
+    // Runs of tasks, each as its length and its weight.
+    let mut runs = Vec::from_iter(weights.map(|weight| (1, weight)));
+    while runs.len() > bits.len() {
+        let lightest = (1..runs.len()).min_by_key(|&run| runs[run - 1].1 + runs[run].1);
+        let second = lightest.expect("there are many runs");
+        let (length, weight) = runs.remove(second);
+        runs[second - 1].0 += length;
+        runs[second - 1].1 += weight;
+    }
+    let numbers = bits.zip(runs);
+    numbers
+        .flat_map(|(bit, (length, _))| std::iter::repeat_n(bit, length))
+        .collect()
 }
 
 fn register_tasks(circuit: &mut Circuit) -> Vec<Task> {

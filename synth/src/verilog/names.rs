@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::writer;
 use crate::netlist::{Netlist, Role, SignalId};
 
 /// A port of the top module.
@@ -24,7 +25,7 @@ impl Netlist {
             width: self.signals[id].width,
             is_output: self.signals[id].role == Role::Output,
         };
-        self.write_verilog().1.ports.into_iter().map(port).collect()
+        writer::top_ports(self).into_iter().map(port).collect()
     }
 
     /// The hierarchical name of each register and memory, by the signal that it puts out.

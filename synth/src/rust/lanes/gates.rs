@@ -85,6 +85,11 @@ impl Gates {
         self.add(Gate::Leaf(signal, place))
     }
 
+    /// The leaves of `signal`, from its lowest bit.
+    pub(super) fn word(&mut self, signal: SignalId, width: u32) -> Vec<Bit> {
+        (0..width).map(|place| self.leaf(signal, place)).collect()
+    }
+
     pub(super) fn and(&mut self, a: Bit, b: Bit) -> Bit {
         let (a, b) = (a.min(b), a.max(b));
         match self[b] {

@@ -54,7 +54,9 @@ impl Netlist {
             given.insert(input, Vec::from_iter(levels.map(Bit::constant)));
         }
         let inputs = self.ports(Role::Input).filter(|id| !given.contains_key(id));
-        let inputs = Vec::from_iter(inputs.map(|input| (input, self.leaves(&mut gates, input))));
+        let inputs = Vec::from_iter(
+            inputs.map(|input| (input, gates.word(input, self.signals[input].width))),
+        );
         let input_bits = Vec::from_iter(inputs.iter().flat_map(|(_, bits)| bits.clone()));
 
         // Getters cannot read wires, which are up to date only within a clock.
@@ -94,11 +96,6 @@ impl Netlist {
             )
         }))
     }
-
-    fn leaves(&self, gates: &mut Gates, signal: SignalId) -> Vec<Bit> {
-        let places = 0..self.signals[signal].width;
-        places.map(|place| gates.leaf(signal, place)).collect()
-    }
 }
 
 struct Generator<'a> {
@@ -112,7 +109,9 @@ impl Generator<'_> {
     fn constants(&mut self, inputs: &[Bit]) -> String {
         let mut high = Vec::<usize>::new();
         for register in &self.netlist.registers {
-            let leaves = self.netlist.leaves(&mut self.gates, register.q);
+            let leaves = self
+                .gates
+                .word(register.q, self.netlist.signals[register.q].width);
             let set = (0..leaves.len()).filter(|place| register.initial >> place & 1 != 0);
             high.extend(set.filter_map(|place| self.layout.words.get(&leaves[place])));
         }

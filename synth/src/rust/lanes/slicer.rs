@@ -44,7 +44,7 @@ impl<'a> Slicer<'a> {
             Form::Constant(_) => Vec::new(),
             Form::Stored(signal) | Form::Wire(signal) => match self.given.get(&signal) {
                 Some(bits) => bits.clone(),
-                None => Vec::from_iter((0..node.width).map(|place| gates.leaf(signal, place))),
+                None => gates.word(signal, node.width),
             },
             Form::Not(_) => inverse(&of[0]),
             Form::Parity(_) => vec![of[0].iter().fold(LOW, |a, &b| gates.xor(a, b))],

@@ -6,6 +6,7 @@ use std::ops::Range;
 use super::gates::{Bit, Gate, Gates};
 use super::slicer::Slicer;
 use crate::netlist::{BlockId, Memory};
+use crate::rust::tasks::share_bits;
 
 /// The bits for each kind of task. In a design with more tasks, neighbours share a bit.
 const WIRE_BITS: Range<usize> = 0..64;
@@ -210,12 +211,14 @@ fn by_depth(gates: &Gates, wires: Vec<Task>) -> Vec<Task> {
 }
 
 /// Gives each task a bit, after joining the smallest neighbours until there are enough.
-fn numbered(mut tasks: Vec<Task>, bits: Range<usize>) -> impl Iterator<Item = (usize, Task)> {
-    while tasks.len() > bits.len() {
-        let size = |&at: &usize| tasks[at - 1].owned().chain(tasks[at].owned()).count();
-        let second = (1..tasks.len()).min_by_key(size).expect("there are many");
-        let task = tasks.remove(second);
-        tasks[second - 1].absorb(task);
+fn numbered(tasks: Vec<Task>, bits: Range<usize>) -> impl Iterator<Item = (usize, Task)> {
+    let numbers = share_bits(tasks.iter().map(|task| task.owned().count()), bits);
+    let mut joined = BTreeMap::new();
+    for (bit, task) in numbers.into_iter().zip(tasks) {
+        joined
+            .entry(bit)
+            .or_insert(Task::of(task.block))
+            .absorb(task);
     }
-    bits.zip(tasks)
+    joined.into_iter()
 }

@@ -18,6 +18,11 @@ pub(super) fn module(
     Writer::new(netlist, block).write(instances)
 }
 
+/// The ports of the top module, by the names that it gives them.
+pub(super) fn top_ports(netlist: &Netlist) -> Vec<(SignalId, String)> {
+    Writer::new(netlist, 0).name_signals()
+}
+
 struct Writer<'a> {
     netlist: &'a Netlist,
     block: BlockId,
