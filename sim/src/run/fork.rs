@@ -58,7 +58,6 @@ impl Run<'_> {
         Some(Run {
             simulation,
             network,
-            duration: self.duration,
             ledger,
             sinks: Vec::new(),
             loss_sinks: Vec::new(),

@@ -55,7 +55,8 @@ impl LaneRun {
         let ledger = Rc::new(RefCell::new(run.ledger.borrow().journal_only()));
         let bus = LaneBus::of(
             &run.simulation,
-            (width, follows),
+            width,
+            follows,
             &copy_traffic(&ledger, &parts),
         )?;
         Some(Self {

@@ -212,9 +212,9 @@ impl Ledger {
     }
 
     /// Ends the frames that are still waiting.
-    pub(super) fn close(&mut self, end: Time) {
+    pub(super) fn close(&mut self) {
         while let Some((&ticket, _)) = self.open.first_key_value() {
-            self.end(ticket, Fate::Pending, end);
+            self.end(ticket, Fate::Pending, self.end);
         }
         self.losses.close();
     }
@@ -228,9 +228,9 @@ impl Ledger {
         std::mem::take(&mut self.losses.found)
     }
 
-    pub(super) fn sum_up(&self, simulation: &Simulation<'_>, duration: Time) -> Summary {
+    pub(super) fn sum_up(&self, simulation: &Simulation<'_>) -> Summary {
         let mut summary = self.summary.clone();
-        summary.duration_us = duration.as_micros_f64();
+        summary.duration_us = self.end.as_micros_f64();
         summary.pubsub = self.pubsub.summary();
         summary.frames = simulation.frames();
         summary.slots = self.slots.sum_up();

@@ -71,7 +71,6 @@ type Sink<'a, T> = Box<dyn FnMut(&T) + 'a>;
 pub struct Run<'a> {
     simulation: Simulation<'a>,
     network: Network,
-    duration: Time,
     ledger: Rc<RefCell<Ledger>>,
     sinks: Vec<Sink<'a, Record>>,
     loss_sinks: Vec<Sink<'a, Loss>>,
@@ -109,7 +108,6 @@ impl<'a> Run<'a> {
         Ok(Self {
             simulation,
             network: plan.network,
-            duration: scenario.duration,
             ledger,
             sinks: Vec::new(),
             loss_sinks: Vec::new(),
@@ -154,27 +152,26 @@ impl<'a> Run<'a> {
         time: Time,
         mut progress: impl FnMut(f64),
     ) -> Result<(), Error> {
-        let end = time.min(self.duration);
+        let end = time.min(self.end());
         while self.simulation.now() < end {
             let bus = &mut self.simulation;
             (self.agenda).start_due(bus.now(), |disturbance| bus.disturb(disturbance));
             bus.run_slice(end.min(self.agenda.next()))?;
             self.pass_records_on();
-            progress(self.simulation.now().share_of(self.duration));
+            progress(self.simulation.now().share_of(self.end()));
         }
         Ok(())
     }
 
     /// Whether it has reached the end of the scenario.
     pub fn is_over(&self) -> bool {
-        self.simulation.now() >= self.duration
+        self.simulation.now() >= self.end()
     }
 
     /// As [`finish`](Self::finish), for a scenario that ends where the run has got to.
     pub fn stop(mut self) -> Result<Summary, Error> {
         if !self.is_over() {
-            self.duration = self.simulation.now();
-            self.ledger.borrow_mut().end = self.duration;
+            self.ledger.borrow_mut().end = self.simulation.now();
             // Their timers are set for the old end, at which they would have read their last counts.
             self.nodes().for_each(|node| self.simulation.wake(node));
         }
@@ -189,12 +186,17 @@ impl<'a> Run<'a> {
             .map(|node| self.simulation.settings(node).bit_time());
         self.simulation
             .settle(bit_times.max().unwrap_or_default() * SETTLING_BITS)?;
-        self.ledger.borrow_mut().close(self.duration);
+        self.ledger.borrow_mut().close();
         self.pass_records_on();
-        let mut summary = self.ledger.borrow().sum_up(&self.simulation, self.duration);
+        let mut summary = self.ledger.borrow().sum_up(&self.simulation);
         summary.network = self.network();
         self.simulation.finish()?;
         Ok(summary)
+    }
+
+    /// That of the scenario, or where it was stopped.
+    fn end(&self) -> Time {
+        self.ledger.borrow().end
     }
 
     /// Those of the scenario, without any guests.

@@ -63,12 +63,13 @@ impl LaneBus {
     /// Only if it `follows` the frames does it know them.
     pub(crate) fn of(
         simulation: &Simulation<'_>,
-        (width, follows): (Width, bool),
+        width: Width,
+        follows: bool,
         copy_host: CopyHost<'_>,
     ) -> Option<Self> {
         let scalar = || simulation.stations.iter();
         let stations = (scalar().enumerate())
-            .map(|(node, station)| LaneStation::of(node, station, (width, follows), copy_host));
+            .map(|(node, station)| LaneStation::of(node, station, width, follows, copy_host));
         Some(Self {
             now: Time::ZERO,
             stations: stations.collect::<Option<_>>()?,
@@ -82,8 +83,11 @@ impl LaneBus {
 
     /// A copy with a live lane for each of `copy_hosts`, if the hosts are asleep. The lanes must still be alike.
     pub(crate) fn fork(&self, copy_hosts: &[CopyHost<'_>]) -> Option<Self> {
-        let stations = self.stations.iter().map(|station| station.fork(copy_hosts));
         let spare = Spare::beyond(copy_hosts.len());
+        let stations = self
+            .stations
+            .iter()
+            .map(|station| station.fork(copy_hosts, spare));
         Some(Self {
             now: self.now,
             stations: stations.collect::<Option<_>>()?,

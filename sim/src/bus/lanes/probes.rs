@@ -3,7 +3,6 @@
 use canforge_engine::observation;
 use canforge_lanes::{Cores, Lanes};
 
-use super::Spare;
 use crate::bus::aims::Aim;
 use crate::bus::probe::Probe;
 use crate::host::Runner;
@@ -32,13 +31,13 @@ impl Probes {
         }
     }
 
-    /// A copy of the only lane for each of so many `lanes`.
-    pub(super) fn fork(&self, lanes: usize) -> Self {
+    /// A copy of the only lane for each of `lanes`, which run from 0.
+    pub(super) fn fork(&self, lanes: Lanes) -> Self {
         Self {
-            probes: vec![self.probes[0].clone(); lanes],
+            probes: vec![self.probes[0].clone(); lanes.count()],
             aiming: match self.aiming.is_empty() {
                 true => Lanes::NONE,
-                false => !Spare::beyond(lanes).0,
+                false => lanes,
             },
             ..*self
         }

@@ -35,7 +35,8 @@ impl LaneStation {
     pub(super) fn of(
         node: usize,
         station: &Station,
-        (width, follows): (Width, bool),
+        width: Width,
+        follows: bool,
         copy_host: CopyHost<'_>,
     ) -> Option<Self> {
         Some(Self {
@@ -53,12 +54,12 @@ impl LaneStation {
     }
 
     /// A copy in which each of `copy_hosts` makes a lane's host from the one that this has, if that is asleep.
-    pub(super) fn fork(&self, copy_hosts: &[CopyHost<'_>]) -> Option<Self> {
+    pub(super) fn fork(&self, copy_hosts: &[CopyHost<'_>], spare: Spare) -> Option<Self> {
         let runners = copy_hosts.iter().map(|&copy| self.runners[0].fork(copy));
         Some(Self {
             runners: runners.collect::<Option<_>>()?,
-            probes: self.probes.fork(copy_hosts.len()),
-            spare: Spare::beyond(copy_hosts.len()),
+            probes: self.probes.fork(!spare.0),
+            spare,
             clocks: 0,
             settings: self.settings.clone(),
             cores: self.cores.clone(),

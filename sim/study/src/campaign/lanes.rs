@@ -33,11 +33,8 @@ impl Lane<'_> {
         if let Some(calm) = self.calms.split_off_first() {
             let is_still = still.get_or_init(|| run.still()).has(lane);
             let until = is_still.then(|| run.resting_until(lane)).flatten();
-            let is_shared = until
-                .and_then(|until| Calm::new(until, run.observe(lane)))
-                .as_ref()
-                == Some(calm);
-            return is_shared.then_some(calm.until);
+            let own = until.and_then(|until| Calm::new(until, run.observe(lane)));
+            return (own.as_ref() == Some(calm)).then_some(calm.until);
         }
         if self.settling.is_none() && self.overtime.goes_on(run.waiting(lane)) {
             return None;

@@ -34,7 +34,7 @@ pub(super) struct Lead<R> {
     now: Time,
     bit_time: Time,
     /// The latest copy that could be made.
-    snapshot: Option<R>,
+    pub(super) snapshot: Option<R>,
 }
 
 impl<R: Follower> Lead<R> {
@@ -48,14 +48,14 @@ impl<R: Follower> Lead<R> {
         })
     }
 
-    /// A snapshot from no later than `origin`, which never goes back from one call to the next.
-    pub(super) fn before(&mut self, origin: Time) -> Result<Option<&R>, Error> {
+    /// Takes its snapshot as near as it can to `origin`, which never goes back from one call to the next.
+    pub(super) fn advance(&mut self, origin: Time) -> Result<(), Error> {
         for time in SNAPSHOT_BITS.map(|bits| origin - self.bit_time * bits) {
             if time > self.now {
                 self.now = time;
                 self.snapshot = self.run.snapshot_at(time)?.or(self.snapshot.take());
             }
         }
-        Ok(self.snapshot.as_ref())
+        Ok(())
     }
 }

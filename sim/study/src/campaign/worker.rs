@@ -15,8 +15,9 @@ pub(super) struct Worker<'a> {
     lead: Option<Lead<Run<'static>>>,
     /// `None` until it is needed.
     lane_lead: Option<Lead<LaneRun>>,
-    /// A host has failed in lanes. Made alone, the runs tell in which of them, unless it only lacked a stack.
-    lanes_have_failed: bool,
+    /// Lanes have no more snapshots, or a host has failed in them. Made alone, the runs tell in which of them,
+    /// unless it only lacked a stack.
+    has_left_lanes: bool,
 }
 
 impl<'a> Worker<'a> {
@@ -29,15 +30,16 @@ impl<'a> Worker<'a> {
             reference,
             lead: shortcuts.then(lead).transpose()?,
             lane_lead: None,
-            lanes_have_failed: false,
+            has_left_lanes: false,
         })
     }
 
     pub(super) fn try_alone(&mut self, origin: Time, hits: &[Hit]) -> Result<Outcome, Error> {
-        let snapshot = match &mut self.lead {
-            Some(lead) => lead.before(origin)?.and_then(Run::fork),
-            None => None,
-        };
+        let mut snapshot = None;
+        if let Some(lead) = &mut self.lead {
+            lead.advance(origin)?;
+            snapshot = lead.snapshot.as_ref().and_then(Run::fork);
+        }
         let mut run = match snapshot {
             Some(run) => run,
             None => self.reference.start().map_err(Error::Input)?,
@@ -53,7 +55,7 @@ impl<'a> Worker<'a> {
         origin: Time,
         runs: &[Vec<Hit>],
     ) -> Option<Vec<Option<Outcome>>> {
-        if self.lanes_have_failed {
+        if self.has_left_lanes {
             return None;
         }
         let reference = self.reference;
@@ -61,15 +63,20 @@ impl<'a> Worker<'a> {
             Some(lead) => lead,
             None => Lead::new(reference.start_in_lanes(width)?, reference.bit_time).ok()?,
         };
-        let fork = |snapshot: Option<&LaneRun>| snapshot?.fork(runs.len());
-        let outcomes = lead.before(origin).map(fork).and_then(|run| {
-            // The last snapshot may then be so old that the batch has neither the time nor the room for it.
-            let run = run.filter(|_| !lead.run.is_past_forking());
-            run.map(|run| reference.try_in_lanes(run, runs, patience))
-                .transpose()
-        });
-        self.lanes_have_failed = outcomes.is_err();
-        self.lane_lead = outcomes.is_ok().then_some(lead);
-        outcomes.ok()?
+        // Each early return drops the lead.
+        self.has_left_lanes = true;
+        lead.advance(origin).ok()?;
+        // The last snapshot may then be so old that a batch has neither the time nor the room for it.
+        if lead.run.is_past_forking() {
+            return None;
+        }
+        let run = lead
+            .snapshot
+            .as_ref()
+            .and_then(|snapshot| snapshot.fork(runs.len()));
+        let outcomes = run.map(|run| reference.try_in_lanes(run, runs, patience));
+        let outcomes = outcomes.transpose().ok()?;
+        (self.has_left_lanes, self.lane_lead) = (false, Some(lead));
+        outcomes
     }
 }
