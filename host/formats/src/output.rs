@@ -69,7 +69,6 @@ impl OutputFile {
     }
 
     fn start(path: &Path) -> io::Result<Self> {
-        let existing = fs::metadata(path).ok();
         let (sink, pending): (Box<dyn Write + Send>, _) = if Self::is_stdout(path) {
             (Box::new(io::stdout()), None)
         } else if Self::is_stream(path) {
@@ -77,7 +76,7 @@ impl OutputFile {
         } else {
             // A symbolic link stays, and its target is replaced.
             let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-            let (file, temporary) = create_beside(&target, existing)?;
+            let (file, temporary) = create_beside(&target, fs::metadata(path).ok())?;
             (Box::new(file), Some((temporary, target)))
         };
         Ok(Self {

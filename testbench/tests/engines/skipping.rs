@@ -25,6 +25,7 @@ fn skipping_idle_time_changes_no_frame_and_no_time() {
 struct Idler {
     lazy: Box<dyn Engine>,
     twin: Box<dyn Engine>,
+    signals: usize,
     last: (Inputs, Outputs),
     steady: u32,
     owed: u32,
@@ -33,8 +34,7 @@ struct Idler {
 impl Engine for Idler {
     fn clock(&mut self, inputs: &Inputs) -> Outputs {
         let signals = |engine: &dyn Engine| {
-            // No preset has more.
-            let mut values = vec![0; 8192];
+            let mut values = vec![0; self.signals];
             engine.trace(&mut values);
             values
         };
@@ -65,9 +65,11 @@ fn steady_clocks_show_nothing_and_skipping_them_leaves_every_signal_as_running_d
     for &preset in Preset::ALL {
         let script = noisy_run(preset);
         script.on_engines(script.clocks() / 2, |preset| {
+            let twin = EngineKind::Rtl.build(preset);
             Box::new(Idler {
                 lazy: EngineKind::Rtl.build(preset),
-                twin: EngineKind::Rtl.build(preset),
+                signals: twin.signals().len(),
+                twin,
                 last: Default::default(),
                 steady: 0,
                 owed: 0,

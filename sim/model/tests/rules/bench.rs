@@ -291,3 +291,20 @@ impl Bus {
         }
     }
 }
+
+/// The levels of a frame up to its CRC delimiter.
+pub(crate) fn levels(text: &str) -> Vec<bool> {
+    canforge_model::wire::encode(&frame(text))
+        .bits()
+        .iter()
+        .by_vals()
+        .collect()
+}
+
+/// The levels of a frame before the first bit of `field`.
+pub(crate) fn levels_before(text: &str, field: Field) -> Vec<bool> {
+    let end = canforge_model::wire::encode(&frame(text))
+        .index_of(field, 0)
+        .unwrap();
+    levels(text)[..end].to_vec()
+}

@@ -59,8 +59,7 @@ fn acknowledged_frame_brings_a_passive_rec_to_120() {
     bus.force(0, DOMINANT, 200);
     bus.settle();
     assert_eq!(bus.observe(0).error_state(), ErrorState::Passive);
-    let encoded = canforge_model::wire::encode(&frame("123#11"));
-    bus.play(0, encoded.bits().iter().by_vals());
+    bus.play(0, levels("123#11"));
     bus.finish_bit(0);
     assert_eq!(bus.counters(0), (0, 120));
 }

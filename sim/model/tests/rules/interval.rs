@@ -4,7 +4,6 @@ use canforge_driver::mrmc::Criticality::{self, High, NonCritical};
 use canforge_driver::registers::irq_status;
 use canforge_driver::xr::{Slot, SlotKind};
 use canforge_driver::{ErrorKind, Field, Filter, Frame, Mode, TimingRequest};
-use canforge_model::wire;
 
 use crate::bench::*;
 use crate::mrmc::{SENDER, VICTIM, WITNESS, bus_with, message, rid};
@@ -14,17 +13,6 @@ use crate::mrmc::{SENDER, VICTIM, WITNESS, bus_with, message, rid};
 const SAMPLES: usize = 85 + 21;
 /// The recessive bits that take the victim from the start of that interval to bus idle.
 const TO_IDLE: usize = 5;
-
-/// The levels of a frame up to its CRC delimiter.
-fn levels(text: &str) -> Vec<bool> {
-    wire::encode(&frame(text)).bits().iter().by_vals().collect()
-}
-
-/// The levels of a frame before the first bit of `field`.
-fn levels_before(text: &str, field: Field) -> Vec<bool> {
-    let end = wire::encode(&frame(text)).index_of(field, 0).unwrap();
-    levels(text)[..end].to_vec()
-}
 
 fn empty_message(value: u32) -> String {
     Frame::classic(rid(value), &[]).unwrap().to_string()

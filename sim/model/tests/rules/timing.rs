@@ -67,10 +67,8 @@ fn hard_synchronisation_corrects_fully() {
 
 #[test]
 fn receiver_synchronises_hard_between_fdf_and_res() {
-    let encoded = canforge_model::wire::encode(&frame("123##0"));
-    let fdf = encoded.index_of(Field::Fdf, 0).unwrap();
     let mut bus = fine_grained();
-    bus.play(0, encoded.bits()[..fdf].iter().by_vals());
+    bus.play(0, levels_before("123##0", Field::Fdf));
     bus.run_to_sample(0);
     assert_eq!(sample_distance(&mut bus, 18), 18 + 12);
 }

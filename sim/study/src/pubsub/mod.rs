@@ -97,8 +97,7 @@ pub fn run(options: &Options, progress: impl Fn(f64) + Sync) -> Result<Results, 
 }
 
 impl Options {
-    /// Refuses sizes that are out of range, as [`run`] does.
-    pub fn check(&self) -> Result<(), Error> {
+    fn check(&self) -> Result<(), Error> {
         if !(1..=MAX_NODE_ID.into()).contains(&self.nodes) {
             let error = Error::new(format!("the study cannot have {} nodes", self.nodes));
             return Err(error.with_help(format!("node identifiers run from 1 to {MAX_NODE_ID}")));

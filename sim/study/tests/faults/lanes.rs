@@ -326,14 +326,17 @@ fn a_lane_does_not_rest_past_a_disturbance_nor_while_one_waits_for_its_bit() {
     }
 }
 
+fn pool(threads: usize) -> rayon::ThreadPool {
+    let builder = rayon::ThreadPoolBuilder::new().num_threads(threads);
+    builder.build().unwrap()
+}
+
 /// The results on so many threads, and how many of the runs were made in lanes.
 fn made(campaign: Campaign<'_>, shard: &str, threads: usize) -> (Results, usize) {
-    let pool = rayon::ThreadPoolBuilder::new()
-        .num_threads(threads)
-        .build()
-        .unwrap();
     let shard: Shard = shard.parse().unwrap();
-    let results = pool.install(|| campaign.run(shard, |_| {})).unwrap();
+    let results = pool(threads)
+        .install(|| campaign.run(shard, |_| {}))
+        .unwrap();
     (results, campaign.runs_in_lanes() as usize)
 }
 
@@ -550,10 +553,7 @@ fn runs_are_made_alone_once_a_network_has_done_too_much_to_be_copied() {
 
 #[test]
 fn lanes_that_take_more_memory_come_in_smaller_batches() {
-    let pool = rayon::ThreadPoolBuilder::new()
-        .num_threads(100)
-        .build()
-        .unwrap();
+    let pool = pool(100);
     let mut faults = Faults::default();
     faults.fields = vec!["crc".to_owned()];
     let batches = |messages| {
