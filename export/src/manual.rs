@@ -12,7 +12,7 @@ use crate::map;
 const INTRODUCTION: &str = "\
 # Registers
 
-<!-- Generated from host/stack/driver/src/registers/map.rs: UPDATE_DOCS=1 cargo test -p canforge-export manual -->
+<!-- Generated from host/driver/src/registers/map.rs: UPDATE_DOCS=1 cargo test -p canforge-export manual -->
 
 Registers are 32 bits wide, and addresses count bytes. Bits that are not listed read as 0.
 [behaviour.md](behaviour.md) says at which clock an access takes effect.

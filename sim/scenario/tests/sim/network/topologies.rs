@@ -130,7 +130,7 @@ fn a_router_joins_each_kind_of_link_to_each_kind_of_lan() {
 fn a_network_reads_back_from_its_file_and_ignores_the_steps_of_its_run() {
     let scenario = Scenario::parse(
         "example",
-        include_str!("../../../../examples/ip-switch.toml"),
+        include_str!("../../../../../examples/ip-switch.toml"),
     )
     .unwrap();
     assert_eq!(

@@ -7,7 +7,7 @@ use canforge_stack::{Attempts, Field};
 
 use super::directed::{bus, initiate, reply};
 
-const MANUAL: &str = include_str!("../../../../docs/xr.md");
+const MANUAL: &str = include_str!("../../../../../docs/xr.md");
 const COLUMNS_PER_BIT: usize = 3;
 
 /// Each text begins at its bit, and runs on over those that have none.

@@ -10,7 +10,7 @@ use canforge_export::{Bus, Export};
 
 use crate::tools::{cached, run};
 
-const PROPERTIES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/formal");
+const PROPERTIES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../formal");
 
 const FLATTEN: &str = "read_verilog core.v; hierarchy -top canforge_full; proc -noopt; flatten
 hierarchy -top canforge_full; write_rtlil core.il";

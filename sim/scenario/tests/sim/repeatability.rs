@@ -117,7 +117,7 @@ fn a_fork_ends_as_its_original_does_and_leaves_it_alone() {
 
 #[test]
 fn a_fork_with_an_ip_network_ends_as_its_original_does() {
-    let text = include_str!("../../../examples/ip-switch.toml");
+    let text = include_str!("../../../../examples/ip-switch.toml");
     let mut scenario = Scenario::parse("ip-switch", text).unwrap();
     scenario.duration = Time::from_millis(900);
     let plain = summary(&scenario);

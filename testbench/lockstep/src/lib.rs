@@ -19,5 +19,5 @@ pub use verilator::Verilated;
 
 /// The manual's examples are tests.
 #[cfg(doctest)]
-#[doc = include_str!("../../docs/testbenches.md")]
+#[doc = include_str!("../../../docs/testbenches.md")]
 struct Manual;

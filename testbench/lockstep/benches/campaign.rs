@@ -52,18 +52,18 @@ fn saturated(mut scenario: Scenario) -> Scenario {
 
 fn cases() -> Fallible<Vec<(&'static str, Scenario)>> {
     let parse = |text: &str| Scenario::parse("bench", text);
-    let half = include_str!("../../examples/half-load.toml");
+    let half = include_str!("../../../examples/half-load.toml");
     Ok(vec![
         (
             "two-nodes",
-            parse(include_str!("../../examples/two-nodes.toml"))?,
+            parse(include_str!("../../../examples/two-nodes.toml"))?,
         ),
         ("half-load", parse(half)?),
         ("saturated", saturated(parse(half)?)),
         ("disturbed", saturated(parse(&format!("{half}{GLITCH}"))?)),
         (
             "xr-poll",
-            parse(include_str!("../../examples/xr-poll.toml"))?,
+            parse(include_str!("../../../examples/xr-poll.toml"))?,
         ),
         ("transfer", parse(TRANSFER)?),
     ])
