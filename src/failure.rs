@@ -1,14 +1,11 @@
-//! Why a command stopped, and the exit code for it.
+//! Why a command stopped.
 
 use std::io;
-use std::process::ExitCode;
 
 use canforge::export::ExportError;
 use canforge::formats::Error;
 use canforge::stack::{ConfigError, TimingError};
 use canforge::synth::FlowError;
-
-use crate::console;
 
 pub(crate) type Result<T = ()> = std::result::Result<T, Failure>;
 
@@ -20,19 +17,6 @@ pub(crate) enum Failure {
     Refusal(Error),
     /// The reader of a pipe, such as `head`, has all that it wants: exit 0 without a word.
     ClosedPipe,
-}
-
-impl Failure {
-    /// Tells the user.
-    pub(crate) fn report(self) -> ExitCode {
-        let (error, code) = match self {
-            Self::Check(error) => (error, 1),
-            Self::Refusal(error) => (error, 2),
-            Self::ClosedPipe => return ExitCode::SUCCESS,
-        };
-        console::error(error);
-        ExitCode::from(code)
-    }
 }
 
 impl From<Error> for Failure {

@@ -2,7 +2,6 @@
 
 use std::borrow::Cow;
 use std::fs;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use canforge::formats::{Error, OutputFile};
@@ -96,10 +95,4 @@ impl Drop for OutputFolder {
             let _ = fs::remove_dir(folder);
         }
     }
-}
-
-/// Writes all of `text`, so that only the file's name is left to give.
-pub(crate) fn fill(file: &mut OutputFile, text: &str) -> Result {
-    let written = file.write_all(text.as_bytes()).and_then(|()| file.flush());
-    Ok(written.map_err(|error| Error::io("write", file.path(), &error))?)
 }

@@ -5,10 +5,12 @@
 //! | library | holds |
 //! |---|---|
 //! | [`conformance`] | the protocol cases, run through a core's pins and registers |
-//! | [`study`] | the five papers' experiments, and fault campaigns |
+//! | [`study`] | the five papers' experiments |
+//! | [`campaign`] | a scenario run many times, each time with other bits flipped |
 //! | [`report`] | one HTML page about a run |
 //! | [`serve`] | a bus paced to the wall clock, for socketcand and slcan clients |
-//! | [`sim`] | buses of controllers, scenarios, waveforms and test benches |
+//! | [`sim`] | scenarios and their runs, IP networks, replay and decoding; it re-exports [`bus`] |
+//! | [`bus`] | a bus of controllers with their hosts, waveforms and test benches |
 //! | [`engine`] | the ways to run one controller, and its presets |
 //! | [`export`] | the controller as Verilog, with its C header, SVD file and FuseSoC core |
 //! | [`rtl`] | the controller itself |
@@ -32,6 +34,8 @@
 //! ```
 
 pub use canforge_analysis as analysis;
+pub use canforge_bus as bus;
+pub use canforge_campaign as campaign;
 pub use canforge_conformance as conformance;
 pub use canforge_engine as engine;
 pub use canforge_export as export;

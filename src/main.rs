@@ -70,3 +70,16 @@ fn every_default_can_be_typed_without_quotes() {
         commands.extend(command.get_subcommands().cloned());
     }
 }
+
+impl Failure {
+    /// Tells the user, and gives the exit code.
+    fn report(self) -> ExitCode {
+        let (error, code) = match self {
+            Self::Check(error) => (error, 1),
+            Self::Refusal(error) => (error, 2),
+            Self::ClosedPipe => return ExitCode::SUCCESS,
+        };
+        console::error(error);
+        ExitCode::from(code)
+    }
+}

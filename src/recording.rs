@@ -13,7 +13,7 @@ use serde::Serialize;
 
 use crate::console::{self, Console};
 use crate::failure::{Failure, Result};
-use crate::files::{Inputs, fill};
+use crate::files::Inputs;
 use crate::options::one_of;
 
 /// The options that name them.
@@ -154,7 +154,7 @@ impl Files {
                 Ok(result) => complete(report, result),
                 Err(error) => report.with_warnings([format!("The run stopped early: {error}")]),
             };
-            fill(&mut file, &report.html())?;
+            file.fill(&report.html())?;
             file.commit()?;
         }
         self.log.map(LogFile::commit).transpose()?;

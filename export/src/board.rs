@@ -1,13 +1,11 @@
 //! Whole designs for an FPGA board.
 
 use std::fmt;
-use std::str::FromStr;
 
 use canforge_rtl::MojoV3;
-use canforge_synth::{FlowError, Netlist};
+use canforge_synth::Netlist;
 
-use crate::export::verilog;
-use crate::{ExportError, File, Resources};
+use crate::file::{File, verilog};
 
 /// Each port, its pin, and whether it must idle high with nothing attached.
 const PINS: [(&str, u32, bool); 6] = [
@@ -65,11 +63,6 @@ impl Board {
         Netlist::from_block(&self.top(), &design).expect("the design is sound")
     }
 
-    /// Measures its area with Yosys.
-    pub fn measure_area(self) -> Result<Resources, FlowError> {
-        Resources::area_of(&self.netlist())
-    }
-
     /// Every file, the Verilog first.
     pub fn files(self) -> Vec<File> {
         let top = self.top();
@@ -109,17 +102,6 @@ fn constraints() -> String {
         ports.concat(),
         String::from_iter(leds),
     )
-}
-
-impl FromStr for Board {
-    type Err = ExportError;
-
-    fn from_str(name: &str) -> Result<Self, ExportError> {
-        let mut boards = Self::ALL.iter().copied();
-        boards
-            .find(|board| board.name() == name)
-            .ok_or_else(|| ExportError::UnknownBoard(name.into()))
-    }
 }
 
 impl fmt::Display for Board {

@@ -1,13 +1,10 @@
 //! The host buses.
 
 use std::fmt;
-use std::str::FromStr;
 
 use canforge_driver::Config;
 use canforge_rtl::{ApbController, AxiLiteController, WishboneController};
 use canforge_synth::Netlist;
-
-use crate::ExportError;
 
 /// The port through which the host reaches the registers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -52,15 +49,6 @@ impl Bus {
             Self::Apb => Netlist::from_block(top, &ApbController::new(config)),
         };
         netlist.expect("every configuration is sound, and the name was checked")
-    }
-}
-
-impl FromStr for Bus {
-    type Err = ExportError;
-
-    fn from_str(name: &str) -> Result<Self, ExportError> {
-        let found = Self::ALL.iter().copied().find(|bus| bus.name() == name);
-        found.ok_or_else(|| ExportError::UnknownBus(name.to_owned()))
     }
 }
 

@@ -1,13 +1,12 @@
-//! One export, and its files.
+//! One export: what it holds, and what it is called.
 
 use canforge_driver::{Config, MemoryMapped};
 use canforge_synth::Netlist;
 
 use crate::contents::Contents;
-use crate::{Board, Bus, fusesoc, header, instance, svd};
-
-/// Leaves room for the blocks' names within the 255 bytes that a tool may need for a file name.
-const LONGEST_NAME: usize = 40;
+use crate::error::LONGEST_NAME;
+use crate::file::verilog;
+use crate::{Bus, ExportError};
 
 /// A core to be written out. Its top module is `<prefix>_<name>`, with which every other module's
 /// name starts, so exports that differ in either can share a design.
@@ -19,45 +18,6 @@ pub struct Export {
     pub(crate) contents: Contents,
     pub(crate) bus: Bus,
     pub(crate) base_address: u32,
-}
-
-/// One file of an export.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct File {
-    /// Its name, without a folder.
-    pub name: String,
-    /// What it is, in a few words.
-    pub purpose: &'static str,
-    /// Its contents, which are the same on every run.
-    pub text: String,
-}
-
-/// A setting that no export can have.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum ExportError {
-    /// A name or prefix that Verilog or C would not take.
-    #[error(
-        "{0:?} cannot be part of a module's name: start with a letter, and use at most \
-         {LONGEST_NAME} letters, digits and underscores"
-    )]
-    Name(String),
-    /// A name and a prefix that together are reserved.
-    #[error("{0} is a Verilog keyword; choose another prefix")]
-    Keyword(String),
-    /// A base address that is no multiple of a core's span.
-    #[error("the base address {0:#X} is not a multiple of {span:#X}", span = MemoryMapped::SPAN)]
-    BaseAddress(u32),
-    /// An injector with no room, or too much.
-    #[error("an injector holds 1 to {most} faults, not {0}", most = Config::MAX_FAULTS)]
-    Faults(usize),
-    /// A name that is no board.
-    #[error("there is no board {0:?}; choose from {known}", known = listed(Board::ALL, Board::name))]
-    UnknownBoard(String),
-    /// A name that is no bus.
-    #[error("there is no bus {0:?}; choose from {known}", known = listed(Bus::ALL, Bus::name))]
-    UnknownBus(String),
 }
 
 impl Export {
@@ -166,41 +126,6 @@ impl Export {
     pub fn verilog(&self) -> String {
         verilog(&self.summary(), &self.netlist())
     }
-
-    /// Every file, the Verilog first.
-    pub fn files(&self) -> Vec<File> {
-        let netlist = self.netlist();
-        let verilog = verilog(&self.summary(), &netlist);
-        let file = |ending, purpose, text| File {
-            name: format!("{}.{ending}", self.top()),
-            purpose,
-            text,
-        };
-        vec![
-            file("v", "the core, in Verilog-2001", verilog),
-            file(
-                "veo",
-                "an instantiation template",
-                instance::text(self, &netlist),
-            ),
-            file("h", "its registers, for C and C++", header::text(self)),
-            file(
-                "svd",
-                "its registers, for debuggers and svd2rust",
-                svd::text(self),
-            ),
-            file("core", "a FuseSoC core file", fusesoc::text(self)),
-        ]
-    }
-}
-
-/// `netlist` under a line that says what it is.
-pub(crate) fn verilog(summary: &str, netlist: &Netlist) -> String {
-    format!("// {summary}.\n{}", netlist.verilog())
-}
-
-fn listed<T: Copy>(all: &[T], name: fn(T) -> &'static str) -> String {
-    Vec::from_iter(all.iter().copied().map(name)).join(", ")
 }
 
 fn checked(name: &str) -> Result<String, ExportError> {

@@ -2,7 +2,8 @@
 //!
 //! | module | holds |
 //! |---|---|
-//! | `export` | [`Export`]: a configuration, a [`Bus`] and a name, and the files that follow from them |
+//! | `export` | [`Export`]: a configuration, a [`Bus`] and a name |
+//! | `companions` | the [`File`]s that follow from them |
 //! | `contents` | a controller, or the injector on its own |
 //! | `board` | [`Board`]: a whole design, with its pins and its build script |
 //! | `resources` | what an export takes up on an FPGA, and how fast it runs |
@@ -24,8 +25,11 @@
 
 mod board;
 mod bus;
+mod companions;
 mod contents;
+mod error;
 mod export;
+mod file;
 mod fusesoc;
 mod header;
 mod instance;
@@ -37,5 +41,7 @@ mod svd;
 
 pub use board::Board;
 pub use bus::Bus;
-pub use export::{Export, ExportError, File};
+pub use error::ExportError;
+pub use export::Export;
+pub use file::File;
 pub use resources::{Addition, Resources};

@@ -5,8 +5,8 @@ use std::thread;
 use canforge_driver::Config;
 use canforge_synth::{Area, AreaReport, FlowError, Netlist, SpeedReport, Tool};
 
-use crate::Export;
 use crate::contents::Contents;
+use crate::{Board, Export};
 
 /// The figures for one export.
 #[derive(Clone, Debug, PartialEq)]
@@ -31,12 +31,19 @@ pub struct Addition {
 }
 
 impl Resources {
-    pub(crate) fn area_of(netlist: &Netlist) -> Result<Self, FlowError> {
+    fn area_of(netlist: &Netlist) -> Result<Self, FlowError> {
         Ok(Self {
             area: netlist.area()?,
             speed: None,
             additions: Vec::new(),
         })
+    }
+}
+
+impl Board {
+    /// Measures its area with Yosys.
+    pub fn measure_area(self) -> Result<Resources, FlowError> {
+        Resources::area_of(&self.netlist())
     }
 }
 

@@ -38,4 +38,4 @@ pub use host::axi_lite::AxiLiteController;
 pub use host::wishbone::WishboneController;
 pub use ifi::standalone::WishboneInjector;
 #[doc(hidden)]
-pub use probes::PROBES;
+pub use probes::{PROBES, SIMULATED, probes_macro};

@@ -1,4 +1,6 @@
-//! The signals that simulators watch.
+//! The signals that simulators watch, and what else their build scripts share.
+
+use canforge_driver::Config;
 
 /// A getter's name and the signal's path in a [`WishboneController`](crate::WishboneController), in the order in which
 /// the engines make an observation of them.
@@ -18,3 +20,14 @@ pub const PROBES: [(&str, &str); 13] = [
     ("silent", "core.engine.gate.silent"),
     ("injecting", "core.injecting"),
 ];
+
+/// The cores that the simulators are generated for, each with its name.
+#[doc(hidden)]
+pub const SIMULATED: [(&str, Config); 3] = [("classic", Config::CLASSIC), ("fd", Config::FD), ("full", Config::FULL)];
+
+/// The text of a macro for those simulators: `probes!(m)` is an array of `m!(getter)` for each of [`PROBES`].
+#[doc(hidden)]
+pub fn probes_macro() -> String {
+    let calls = PROBES.map(|(getter, _)| format!("$each!({getter})")).join(", ");
+    format!("macro_rules! probes {{ ($each:ident) => {{ [{calls}] }}; }}\n")
+}

@@ -4,22 +4,21 @@ use std::error::Error;
 use std::path::PathBuf;
 use std::{env, fs};
 
-use canforge_rtl::{Config, PROBES, WishboneController};
+use canforge_rtl::{PROBES, SIMULATED, WishboneController, probes_macro};
 use canforge_synth::Netlist;
 
 fn main() -> Result<(), Box<dyn Error>> {
     let getters = [PROBES.as_slice(), &[("selected", "wb_cyc")]].concat();
     let mut source = String::new();
-    for (name, config) in [
-        ("Classic", Config::CLASSIC),
-        ("Fd", Config::FD),
-        ("Full", Config::FULL),
-    ] {
+    for (name, config) in SIMULATED {
         let netlist = Netlist::from_block("canforge", &WishboneController::new(config))
             .map_err(|e| e.to_string())?;
-        source += &netlist.rust(name, &getters).map_err(|e| e.to_string())?;
+        let name = name[..1].to_uppercase() + &name[1..];
+        source += &netlist.rust(&name, &getters).map_err(|e| e.to_string())?;
     }
-    fs::write(PathBuf::from(env::var("OUT_DIR")?).join("cores.rs"), source)?;
+    let folder = PathBuf::from(env::var("OUT_DIR")?);
+    fs::write(folder.join("cores.rs"), source)?;
+    fs::write(folder.join("probes.rs"), probes_macro())?;
     println!("cargo::rerun-if-changed=build.rs");
     Ok(())
 }

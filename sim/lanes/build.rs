@@ -4,7 +4,7 @@ use std::error::Error;
 use std::path::PathBuf;
 use std::{env, fs};
 
-use canforge_rtl::{Config, PROBES, WishboneController};
+use canforge_rtl::{PROBES, SIMULATED, WishboneController, probes_macro};
 use canforge_synth::Netlist;
 
 /// A simulated host never resets its core, and moves whole words.
@@ -12,11 +12,7 @@ const TIED: &[(&str, u64)] = &[("reset", 0), ("wb_stb", 1), ("wb_sel", 0xF)];
 
 fn main() -> Result<(), Box<dyn Error>> {
     let (mut narrow, mut wide) = (String::new(), String::new());
-    for (name, config) in [
-        ("classic", Config::CLASSIC),
-        ("fd", Config::FD),
-        ("full", Config::FULL),
-    ] {
+    for (name, config) in SIMULATED {
         let sources = Netlist::from_block("canforge", &WishboneController::new(config))
             .and_then(|netlist| netlist.lanes(&PROBES, TIED))
             .map_err(|error| error.to_string())?;
@@ -27,6 +23,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let folder = PathBuf::from(env::var("OUT_DIR")?);
     fs::write(folder.join("narrow.rs"), narrow)?;
     fs::write(folder.join("wide.rs"), wide)?;
+    fs::write(folder.join("probes.rs"), probes_macro())?;
     println!("cargo::rerun-if-changed=build.rs");
     Ok(())
 }

@@ -8,7 +8,7 @@ use serde_json::json;
 
 use crate::console::{Console, Table};
 use crate::failure::Result;
-use crate::files::{OutputFolder, fill};
+use crate::files::OutputFolder;
 use crate::options::design::{Choice, Design};
 
 /// Write a core as Verilog-2001 with its C header, SVD file and FuseSoC core, or a board design
@@ -46,7 +46,7 @@ pub(super) fn run(args: Args, console: &Console) -> Result {
     for file in files {
         let path = folder.join(&file.name);
         let mut output = OutputFile::create(&path)?;
-        fill(&mut output, &file.text)?;
+        output.fill(&file.text)?;
         table.row(&[&path.display(), &file.purpose]);
         paths.push(path.display().to_string());
         outputs.push(output);

@@ -10,7 +10,7 @@ use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{RngCore, SeedableRng};
 
 /// Far more clocks than any access takes.
-const PATIENCE: usize = 200;
+const TIMEOUT_CLOCKS: usize = 200;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Write {
@@ -102,7 +102,7 @@ impl Master {
 
     /// Holds the access until the clock that finds `answer` high, and returns `data` at that clock.
     fn complete(&mut self, answer: &str, data: &str) -> u32 {
-        for _ in 0..PATIENCE {
+        for _ in 0..TIMEOUT_CLOCKS {
             let (done, word) = (self.is_high(answer), self.core.get(data));
             self.core.clock();
             if done {
@@ -165,7 +165,7 @@ impl Master {
         ];
         let (mut responses, mut held) = (Vec::new(), [None; 2]);
         let wanted = writes.len() + reads.len();
-        for _ in 0..PATIENCE * wanted {
+        for _ in 0..TIMEOUT_CLOCKS * wanted {
             let before = self.axi_outputs();
             channels.iter_mut().for_each(|channel| channel.offer(self));
             let ready = ["s_axi_bready", "s_axi_rready"].map(|port| {

@@ -13,12 +13,17 @@
 //! | [`Frame`], [`BitTiming`] | frames with their candump notation, and the segments of a bit |
 //! | [`registers`] | the register map |
 //!
-//! The driver and all below it come from `canforge-driver`, for firmware that needs no service.
+//! Each of the four services is a Cargo feature of the same name, and all are on by default. The driver and all below it
+//! come from `canforge-driver`, for firmware that needs no service.
 #![no_std]
 
+#[cfg(feature = "events")]
 pub mod events;
+#[cfg(feature = "ip")]
 pub mod ip;
+#[cfg(feature = "masks")]
 pub mod masks;
+#[cfg(feature = "pubsub")]
 pub mod pubsub;
 
 pub use canforge_driver::*;

@@ -10,7 +10,7 @@ use canforge_stack::{Attempts, BitTiming, Events, Frame, Mode, Outcome, Status};
 /// The frames that are taken from the orders ahead of time; more than any core has buffers.
 const LOOKAHEAD: usize = 8;
 /// How long a closing controller waits for its next frame to get through.
-const PATIENCE: Time = Time::from_secs(1);
+const TIMEOUT: Time = Time::from_secs(1);
 
 /// What a client asks of its controller. Orders are carried out one after the other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -106,10 +106,10 @@ impl Adapter {
     }
 
     /// Drops the frames that have held up a `Close` for too long, as when nobody acknowledges them.
-    fn lose_patience(&mut self, now: Time) -> bool {
+    fn time_out(&mut self, now: Time) -> bool {
         let mut mailbox = self.mailbox.borrow_mut();
         let close = (mailbox.orders.iter()).position(|&order| order == Order::Close);
-        self.give_up = close.map(|_| self.give_up.unwrap_or(now + PATIENCE));
+        self.give_up = close.map(|_| self.give_up.unwrap_or(now + TIMEOUT));
         let Some(close) = close.filter(|_| self.give_up <= Some(now)) else {
             return false;
         };
@@ -153,7 +153,7 @@ impl Host for Adapter {
         }
         self.receive(context);
         self.transmit(context)?;
-        while self.obey(context)? || self.lose_patience(context.now()) {}
+        while self.obey(context)? || self.time_out(context.now()) {}
         Ok(match self.mailbox.borrow().orders.front() {
             Some(&Order::WaitUntil(time)) => Some(time),
             _ => self.give_up,

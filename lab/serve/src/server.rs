@@ -25,12 +25,12 @@ pub struct Server {
     engines: Engines,
     abilities: Abilities,
     listeners: Vec<(Protocol, TcpListener)>,
-    seats: Vec<Seat>,
+    seats: Vec<ClientSlot>,
 }
 
 /// A place for one client. A node cannot leave a bus, so its disabled controller waits for the next client.
 #[derive(Default)]
-struct Seat {
+struct ClientSlot {
     client: Option<Client>,
     mailbox: Rc<RefCell<Mailbox>>,
     /// `None` until the first order.
@@ -81,7 +81,7 @@ impl Server {
     fn admit(&mut self, protocol: Protocol, stream: TcpStream, peer: SocketAddr) -> Notice {
         let name = format!("{protocol} client {peer}");
         if self.seats.len() < Self::MAX_CLIENTS && self.free_seat().is_none() {
-            self.seats.push(Seat::default());
+            self.seats.push(ClientSlot::default());
         }
         let Some(seat) = self.free_seat() else {
             let most = Self::MAX_CLIENTS;
@@ -97,7 +97,7 @@ impl Server {
         }
     }
 
-    fn free_seat(&mut self) -> Option<&mut Seat> {
+    fn free_seat(&mut self) -> Option<&mut ClientSlot> {
         self.seats.iter_mut().find(|seat| seat.client.is_none())
     }
 }

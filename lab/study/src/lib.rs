@@ -2,7 +2,6 @@
 //!
 //! | module | experiment |
 //! |---|---|
-//! | [`campaign`] | a scenario run many times, each time with other bits flipped |
 //! | [`masks`] | stuff bits and undetected errors of a log under each kind of mask |
 //! | [`pubsub`] | event channels: start-up, basic times, hardware filtering and deadline misses |
 //! | [`events`] | event notification: latency and false positives of direct mapping and the XR methods |
@@ -10,8 +9,9 @@
 //! | [`mrmc`] | MRMC+ beside three other policies, with one faulty receiver |
 //! | [`generator`] | random message sets of a given load |
 //! | [`Chart`], [`Estimate`] | what they share: SVG plots, and means with confidence intervals |
+//!
+//! [`campaign`] is the crate `canforge-campaign`.
 
-pub mod campaign;
 mod chart;
 mod estimate;
 pub mod events;
@@ -22,6 +22,7 @@ pub mod masks;
 pub mod mrmc;
 pub mod pubsub;
 
+pub use canforge_campaign as campaign;
 pub use chart::Chart;
 use chart::{Axis, Series};
 pub use estimate::Estimate;

@@ -24,12 +24,12 @@
 //! ```
 
 mod capture;
-mod detect;
 mod error;
 mod log;
 mod messages;
 mod numbers;
 mod output;
+mod read;
 mod source;
 mod table;
 mod text;
@@ -38,8 +38,9 @@ pub use capture::{Capture, Change};
 pub use error::Error;
 #[doc(hidden)]
 pub use error::quoted;
-pub use log::{LogFile, LogFormat, LogReader, LogWriter, PassedOver, Record};
-pub use messages::{LeftOut, Message, MessageSet, Periods, id_text};
+pub use log::{LogFile, LogFormat, LogWriter, Record};
+pub use messages::{LeftOut, Message, MessageSet, id_text};
 pub use numbers::{parse_period, parse_rate, parse_sample_point};
 pub use output::OutputFile;
+pub use read::{LogReader, PassedOver, Periods};
 pub use text::Lines;

@@ -39,9 +39,17 @@ impl OutputFile {
     /// Writes a whole file.
     pub fn write_whole(path: impl AsRef<Path>, contents: impl AsRef<[u8]>) -> Result<(), Error> {
         let mut file = Self::create(&path)?;
-        let written = file.write_all(contents.as_ref());
-        written.map_err(|error| Error::io("write", &path, &error))?;
+        file.fill(contents)?;
         file.commit()
+    }
+
+    /// Writes all of `contents`, so that only the file's name is left to give.
+    #[doc(hidden)]
+    pub fn fill(&mut self, contents: impl AsRef<[u8]>) -> Result<(), Error> {
+        let written = self
+            .write_all(contents.as_ref())
+            .and_then(|()| self.flush());
+        written.map_err(|error| Error::io("write", self.path(), &error))
     }
 
     /// Whether `path` stands for standard output.

@@ -1,4 +1,4 @@
-//! Which core to run, and in which way.
+//! In which way to run a core, and the names of those ways and of the presets.
 
 use std::fmt;
 use std::str::FromStr;
@@ -9,43 +9,7 @@ use canforge_rtl::WishboneController;
 use canforge_synth::Netlist;
 
 use crate::native::RustHdl;
-use crate::{Engine, generated};
-
-/// A ready-made configuration of the core.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Preset {
-    /// [`Config::CLASSIC`].
-    Classic,
-    /// [`Config::FD`].
-    #[default]
-    Fd,
-    /// [`Config::FULL`].
-    Full,
-}
-
-impl Preset {
-    /// Every preset.
-    pub const ALL: &[Self] = &[Self::Classic, Self::Fd, Self::Full];
-
-    /// The name in commands, scenarios and Verilog.
-    pub const fn name(self) -> &'static str {
-        match self {
-            Self::Classic => "classic",
-            Self::Fd => "fd",
-            Self::Full => "full",
-        }
-    }
-
-    /// Its sizes and features.
-    pub const fn config(self) -> Config {
-        match self {
-            Self::Classic => Config::CLASSIC,
-            Self::Fd => Config::FD,
-            Self::Full => Config::FULL,
-        }
-    }
-}
+use crate::{Engine, Preset, generated};
 
 pub(crate) fn netlist(name: &str, config: Config) -> Netlist {
     Netlist::from_block(name, &WishboneController::new(config))

@@ -8,6 +8,8 @@ mod cores {
     include!(concat!(env!("OUT_DIR"), "/cores.rs"));
 }
 
+include!(concat!(env!("OUT_DIR"), "/probes.rs"));
+
 pub(crate) fn build(preset: Preset) -> Box<dyn Engine> {
     match preset {
         Preset::Classic => Box::new(cores::Classic::new()),
@@ -38,21 +40,12 @@ macro_rules! impl_engine {
             }
 
             fn observe(&self) -> Observation {
-                ports::observation([
-                    self.field().into(),
-                    self.index().into(),
-                    self.stuff().into(),
-                    self.sending().into(),
-                    self.picked().into(),
-                    self.data_phase().into(),
-                    self.driven().into(),
-                    self.sampled().into(),
-                    self.tec().into(),
-                    self.rec().into(),
-                    self.replying().into(),
-                    self.silent().into(),
-                    self.injecting().into(),
-                ])
+                macro_rules! read {
+                    ($getter:ident) => {
+                        self.$getter().into()
+                    };
+                }
+                ports::observation(probes!(read))
             }
 
             fn at_rest(&self) -> bool {

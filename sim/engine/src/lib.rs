@@ -15,12 +15,14 @@ mod generated;
 mod mutant;
 mod native;
 mod ports;
+mod preset;
 mod signal_walk;
 
 pub use canforge_model::{Access, Inputs, Observation, Outputs};
 pub use canforge_synth::{Mutation, MutationKind};
-pub use choice::{EngineKind, Preset, UnknownName};
+pub use choice::{EngineKind, UnknownName};
 pub use engine::{Engine, SignalInfo, Snapshot};
 pub use mutant::Mutant;
 #[doc(hidden)]
 pub use ports::observation;
+pub use preset::Preset;

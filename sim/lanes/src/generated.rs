@@ -16,6 +16,8 @@ mod wide {
     include!(concat!(env!("OUT_DIR"), "/wide.rs"));
 }
 
+include!(concat!(env!("OUT_DIR"), "/probes.rs"));
+
 /// A number of lanes that this processor can run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Width {
@@ -131,21 +133,12 @@ macro_rules! impl_generated {
             }
 
             fn probe(&self, lanes: Lanes, each: &mut dyn FnMut(usize, Probed)) {
-                let probes: [&[[u64; 4]]; _] = [
-                    &unsafe { self.field() },
-                    &unsafe { self.index() },
-                    &unsafe { self.stuff() },
-                    &unsafe { self.sending() },
-                    &unsafe { self.picked() },
-                    &unsafe { self.data_phase() },
-                    &unsafe { self.driven() },
-                    &unsafe { self.sampled() },
-                    &unsafe { self.tec() },
-                    &unsafe { self.rec() },
-                    &unsafe { self.replying() },
-                    &unsafe { self.silent() },
-                    &unsafe { self.injecting() },
-                ];
+                macro_rules! read {
+                    ($getter:ident) => {
+                        &unsafe { self.$getter() }
+                    };
+                }
+                let probes: [&[[u64; 4]]; _] = probes!(read);
                 for lane in lanes {
                     each(lane, probes.map(|bits| number_in(lane, bits).into()));
                 }

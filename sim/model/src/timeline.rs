@@ -1,7 +1,7 @@
 //! Results that are decided at a sample point and show some clocks later.
 
 use crate::host::{Outcome, Progress};
-use crate::mrmc::Verdict;
+use crate::mrmc::FrameOutcome;
 use crate::protocol::{BusError, Counters};
 
 #[derive(Clone, Copy, Debug)]
@@ -24,7 +24,7 @@ pub(crate) enum Effect {
     /// The replies have gone out in a valid frame.
     RetireReplies,
     /// Moves the counts of MRMC+.
-    Tally(Verdict),
+    Tally(FrameOutcome),
 }
 
 impl Effect {

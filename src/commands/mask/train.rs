@@ -9,7 +9,7 @@ use canforge::study::masks::{Training, train};
 use super::note_left_out;
 use crate::console::{self, Console, Table};
 use crate::failure::Result;
-use crate::files::{Inputs, fill};
+use crate::files::Inputs;
 use crate::options::{LogInput, one_of};
 
 /// Find a mask for each identifier and length in a log
@@ -74,7 +74,7 @@ pub(super) fn run(args: Args, console: &Console) -> Result {
     let Some(mut file) = file else {
         return console.print(text, &training);
     };
-    fill(&mut file, &text)?;
+    file.fill(&text)?;
     file.commit()?;
     console.print(summary(&training, &args.out), &training)
 }

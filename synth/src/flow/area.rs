@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::AddAssign;
 
 use super::ownership;
-use super::workshop::{FlowError, Tool, Workshop};
+use super::tools::{FlowError, Tool, ToolFolder};
 use crate::Netlist;
 
 /// Spartan-6 resources.
@@ -77,11 +77,11 @@ pub struct AreaReport {
 impl Netlist {
     /// Runs Yosys's `synth_xilinx -family xc6s -flatten -noiopad`.
     pub fn area(&self) -> Result<AreaReport, FlowError> {
-        let (workshop, top) = (Workshop::new(self)?, &self.name);
-        workshop.yosys(&format!(
+        let (folder, top) = (ToolFolder::new(self)?, &self.name);
+        folder.yosys(&format!(
             "synth_xilinx -family xc6s -flatten -noiopad -top {top}; json -o area.json {top}"
         ))?;
-        let report = workshop.report(Tool::Yosys, "area.json")?;
+        let report = folder.report(Tool::Yosys, "area.json")?;
         let owned = ownership::cells(self, &report["modules"][top]);
 
         let mut areas = vec![Area::default(); self.blocks.len()];

@@ -5,7 +5,7 @@ use std::thread;
 
 use serde_json::Value;
 
-use super::workshop::{FlowError, Tool, Workshop};
+use super::tools::{FlowError, Tool, ToolFolder};
 use crate::Netlist;
 
 const SEEDS: [u32; 3] = [1, 2, 3];
@@ -45,10 +45,10 @@ impl SpeedReport {
 impl Netlist {
     /// Runs Yosys's `synth_ice40`, then `nextpnr-ice40 --hx8k --package ct256` with seeds 1 to 3.
     pub fn speed(&self) -> Result<SpeedReport, FlowError> {
-        let workshop = &Workshop::new(self)?;
-        workshop.yosys(&format!("synth_ice40 -top {} -json ice40.json", self.name))?;
+        let folder = &ToolFolder::new(self)?;
+        folder.yosys(&format!("synth_ice40 -top {} -json ice40.json", self.name))?;
         let routes = thread::scope(|scope| {
-            let runs = SEEDS.map(|seed| scope.spawn(move || route(workshop, seed)));
+            let runs = SEEDS.map(|seed| scope.spawn(move || route(folder, seed)));
             runs.map(|run| run.join().expect("routing does not panic"))
         });
         let routes = routes.into_iter().collect::<Result<_, _>>()?;
@@ -56,14 +56,14 @@ impl Netlist {
     }
 }
 
-fn route(workshop: &Workshop, seed: u32) -> Result<Route, FlowError> {
+fn route(folder: &ToolFolder, seed: u32) -> Result<Route, FlowError> {
     let file = format!("route{seed}.json");
     let arguments = format!(
         "--hx8k --package ct256 --json ice40.json --seed {seed} --report {file} \
          --timing-allow-fail --quiet"
     );
-    workshop.run(Tool::Nextpnr, arguments.split(' '))?;
-    let report = workshop.report(Tool::Nextpnr, &file)?;
+    folder.run(Tool::Nextpnr, arguments.split(' '))?;
+    let report = folder.report(Tool::Nextpnr, &file)?;
     // A netlist has one clock.
     let clock = report["fmax"]
         .as_object()

@@ -15,7 +15,7 @@ const CHANCE_OF_INPUT: f64 = 0.05;
 /// near even, and enough for a pulse to pass down a short pipeline.
 const CHANCE_ROUNDS: usize = 5;
 /// After this many rounds a register that still grows is a counter, and gets all its bits.
-const PATIENCE: usize = 3;
+const MOST_GROWTHS: usize = 3;
 
 pub(super) struct Circuit<'a> {
     pub(super) netlist: &'a Netlist,
@@ -26,9 +26,9 @@ pub(super) struct Circuit<'a> {
     pub(super) wires: Vec<(SignalId, NodeId)>,
 }
 
-/// What is believed of a register or an input.
+/// What is estimated of a register or an input.
 #[derive(Clone, Copy)]
-struct Belief {
+struct Estimate {
     bounds: Bounds,
     chance: f64,
     growths: usize,
@@ -37,46 +37,46 @@ struct Belief {
 impl<'a> Circuit<'a> {
     /// The design in one piece, and the same cut into wires between its blocks.
     pub(super) fn whole_and_cut(netlist: &'a Netlist) -> [Self; 2] {
-        let beliefs = Self::beliefs(netlist);
-        [false, true].map(|cut| Self::believing(netlist, &beliefs, cut))
+        let estimates = Self::estimates(netlist);
+        [false, true].map(|cut| Self::believing(netlist, &estimates, cut))
     }
 
     /// Assumes that no register ever changes, then widens each until the assumption holds.
-    fn beliefs(netlist: &'a Netlist) -> Vec<Belief> {
-        let belief = |id: SignalId| {
+    fn estimates(netlist: &'a Netlist) -> Vec<Estimate> {
+        let estimate = |id: SignalId| {
             let signal = &netlist.signals[id];
             let is_strobe = signal.role == Role::Input && signal.width == 1;
             let chance = if is_strobe { CHANCE_OF_INPUT } else { 0.5 };
-            Belief {
+            Estimate {
                 bounds: netlist.constant_bounds(id),
                 chance,
                 growths: 0,
             }
         };
-        let mut beliefs: Vec<_> = (0..netlist.signals.len()).map(belief).collect();
+        let mut estimates: Vec<_> = (0..netlist.signals.len()).map(estimate).collect();
         for register in &netlist.registers {
-            beliefs[register.q].bounds = Bounds::exactly(register.initial);
+            estimates[register.q].bounds = Bounds::exactly(register.initial);
         }
         for memory in &netlist.memories {
-            beliefs[memory.read_data].bounds = Bounds::exactly(0);
+            estimates[memory.read_data].bounds = Bounds::exactly(0);
         }
-        while Self::believing(netlist, &beliefs, false).widen(&mut beliefs) {}
+        while Self::believing(netlist, &estimates, false).widen(&mut estimates) {}
         for _ in 0..CHANCE_ROUNDS {
-            let circuit = Self::believing(netlist, &beliefs, false);
+            let circuit = Self::believing(netlist, &estimates, false);
             for register in &netlist.registers {
-                beliefs[register.q].chance = circuit.graph[circuit.nodes[register.d]]
+                estimates[register.q].chance = circuit.graph[circuit.nodes[register.d]]
                     .chance
                     .clamp(0.01, 0.9);
             }
         }
-        beliefs
+        estimates
     }
 
-    fn believing(netlist: &'a Netlist, beliefs: &[Belief], cut: bool) -> Self {
+    fn believing(netlist: &'a Netlist, estimates: &[Estimate], cut: bool) -> Self {
         let mut graph = Graph::default();
-        let signals = netlist.signals.iter().zip(beliefs).enumerate();
-        let nodes = signals.map(|(id, (signal, belief))| {
-            graph.stored(id, signal.width, belief.bounds, belief.chance)
+        let signals = netlist.signals.iter().zip(estimates).enumerate();
+        let nodes = signals.map(|(id, (signal, estimate))| {
+            graph.stored(id, signal.width, estimate.bounds, estimate.chance)
         });
         let mut circuit = Self {
             netlist,
@@ -100,8 +100,8 @@ impl<'a> Circuit<'a> {
         circuit
     }
 
-    /// Makes room in `beliefs` for one more clock, and says whether any was needed.
-    fn widen(&self, beliefs: &mut [Belief]) -> bool {
+    /// Makes room in `estimates` for one more clock, and says whether any was needed.
+    fn widen(&self, estimates: &mut [Estimate]) -> bool {
         let registers = self
             .netlist
             .registers
@@ -114,13 +114,15 @@ impl<'a> Circuit<'a> {
             .filter(|m| self.graph.value(self.nodes[m.write_enable]) != Some(0));
         let mut widened = false;
         for (state, source) in registers.chain(written.map(|m| (m.read_data, m.write_data))) {
-            let belief = &mut beliefs[state];
-            let wider = belief.bounds.either(self.graph[self.nodes[source]].bounds);
-            if wider != belief.bounds {
+            let estimate = &mut estimates[state];
+            let wider = estimate
+                .bounds
+                .either(self.graph[self.nodes[source]].bounds);
+            if wider != estimate.bounds {
                 widened = true;
-                belief.growths += 1;
+                estimate.growths += 1;
                 let all = Bounds::any(self.netlist.signals[state].width);
-                belief.bounds = if belief.growths > PATIENCE {
+                estimate.bounds = if estimate.growths > MOST_GROWTHS {
                     all
                 } else {
                     wider

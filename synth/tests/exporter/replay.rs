@@ -9,9 +9,9 @@ use tempfile::TempDir;
 use crate::recording::Recording;
 
 /// A directory in which tools are run.
-pub(crate) struct Workshop(TempDir);
+pub(crate) struct ToolFolder(TempDir);
 
-impl Workshop {
+impl ToolFolder {
     pub(crate) fn with(files: &[(&str, &str)]) -> Self {
         let directory = TempDir::new().unwrap();
         for (name, text) in files {
@@ -45,14 +45,14 @@ pub(crate) fn run_rust(simulator: &str, main: &str, stimulus: &str) -> String {
         "//! A test.\n#![forbid(unsafe_code)]\n#![deny(warnings, missing_docs)]\n\
          include!(\"dut.rs\");\nfn main() {{\n{main}\n}}\n"
     );
-    let workshop = Workshop::with(&[
+    let folder = ToolFolder::with(&[
         ("dut.rs", simulator),
         ("main.rs", &program),
         ("stimulus", stimulus),
     ]);
     let rustc = std::env::var("RUSTC").unwrap_or_else(|_| "rustc".to_owned());
-    workshop.run(&rustc, &["--edition=2024", "main.rs"]);
-    workshop.run(&format!("main{}", std::env::consts::EXE_SUFFIX), &[])
+    folder.run(&rustc, &["--edition=2024", "main.rs"]);
+    folder.run(&format!("main{}", std::env::consts::EXE_SUFFIX), &[])
 }
 
 fn identifier(path: &str) -> String {
@@ -228,7 +228,7 @@ fn as_recorded(recording: &Recording, path: &str) -> String {
 }
 
 /// A Verilog bench that prints the outputs before each edge.
-fn bench(recording: &Recording) -> Workshop {
+fn bench(recording: &Recording) -> ToolFolder {
     let (inputs, outputs) = (&recording.inputs, &recording.outputs);
     let each =
         |ports: &[(String, usize)], text: &dyn Fn(usize, String, usize) -> String| -> String {
@@ -255,7 +255,7 @@ fn bench(recording: &Recording) -> Workshop {
         each(outputs, &|_, name, _| format!(", {name}")),
         last = count * clocks - 1,
     );
-    Workshop::with(&[
+    ToolFolder::with(&[
         ("dut.v", &recording.netlist.verilog()),
         ("bench.v", &text),
         ("stimulus", &stimulus(recording)),
@@ -272,27 +272,27 @@ fn compare_outputs(recording: &Recording, printed: &str) {
 }
 
 pub(crate) fn icarus(recording: &Recording) {
-    let workshop = bench(recording);
-    workshop.run(
+    let folder = bench(recording);
+    folder.run(
         "iverilog",
         &["-g2001", "-Wall", "-o", "bench.vvp", "bench.v", "dut.v"],
     );
-    compare_outputs(recording, &workshop.run("vvp", &["-n", "bench.vvp"]));
+    compare_outputs(recording, &folder.run("vvp", &["-n", "bench.vvp"]));
 }
 
 pub(crate) fn verilator(recording: &Recording) {
-    let workshop = bench(recording);
+    let folder = bench(recording);
     let unoptimised = "OPT_FAST=-O0 OPT_GLOBAL=-O0";
-    workshop.run(
+    folder.run(
         "verilator",
         &["--binary", "-MAKEFLAGS", unoptimised, "bench.v", "dut.v"],
     );
-    compare_outputs(recording, &workshop.run("obj_dir/Vbench", &[]));
+    compare_outputs(recording, &folder.run("obj_dir/Vbench", &[]));
 }
 
 pub(crate) fn lint(netlist: &Netlist) {
-    let workshop = Workshop::with(&[("dut.v", &netlist.verilog())]);
-    workshop.run(
+    let folder = ToolFolder::with(&[("dut.v", &netlist.verilog())]);
+    folder.run(
         "verilator",
         &[
             "--lint-only",
@@ -306,8 +306,8 @@ pub(crate) fn lint(netlist: &Netlist) {
 
 /// Yosys finds no latch, no loop and no net with two drivers.
 pub(crate) fn elaborate(netlist: &Netlist) {
-    let workshop = Workshop::with(&[("dut.v", &netlist.verilog())]);
+    let folder = ToolFolder::with(&[("dut.v", &netlist.verilog())]);
     let script = "read_verilog dut.v; hierarchy -top dut; proc; flatten; check -assert; \
                   select -assert-none t:$dlatch";
-    workshop.run("yosys", &["-p", script]);
+    folder.run("yosys", &["-p", script]);
 }

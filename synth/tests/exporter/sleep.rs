@@ -69,7 +69,7 @@ fn blocks_that_share_a_bit_of_the_mask_all_wake() {
 
 /// Notes the time while `note` is high, and counts up to 3.
 #[derive(LogicBlock, Default)]
-struct Diary {
+struct TimeRecorder {
     clock: Signal<In, Clock>,
     note: Signal<In, Bit>,
     time: Signal<In, Bits<16>>,
@@ -78,7 +78,7 @@ struct Diary {
     count: DFF<Bits<2>>,
 }
 
-impl Logic for Diary {
+impl Logic for TimeRecorder {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, count);
@@ -97,12 +97,12 @@ impl Logic for Diary {
 
 #[test]
 fn a_write_that_goes_on_takes_each_new_word() {
-    replay::rust(&record!(Diary::default(), note, time));
+    replay::rust(&record!(TimeRecorder::default(), note, time));
 }
 
 #[test]
 fn a_design_rests_after_a_clock_that_changes_nothing_whatever_the_time() {
-    let netlist = Netlist::from_block("dut", &Diary::default()).unwrap();
+    let netlist = Netlist::from_block("dut", &TimeRecorder::default()).unwrap();
     let main = r#"let mut dut = Dut::new();
         for time in 0..12 {
             dut.set_time(time);

@@ -13,7 +13,7 @@ use crate::wire::{DOMINANT, RECESSIVE, level_name};
 /// The tester drives `can_rx` this many clocks ahead of the script, for the core's synchroniser.
 const LEAD: usize = 2;
 /// More clocks than any access takes, and than the driver needs to set up a core or empty its FIFO.
-const PATIENCE: usize = 2000;
+const TIMEOUT_CLOCKS: usize = 2000;
 /// The nominal bits that are still played after a mismatch, to show what the core did instead.
 const AFTERMATH: usize = 8;
 
@@ -250,7 +250,7 @@ impl Pins<'_> {
         }
         while self.mismatch.is_none() {
             let outputs = self.tick(Some(access));
-            if self.waited > PATIENCE {
+            if self.waited > TIMEOUT_CLOCKS {
                 self.fail(
                     "the host port: expected the driver's accesses to end, saw them go on"
                         .to_owned(),

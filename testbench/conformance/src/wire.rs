@@ -13,26 +13,26 @@ pub(crate) fn level_name(level: bool) -> &'static str {
 
 /// Names a bit as LAST_ERROR does: a stuff bit takes the field and number of the bit after it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Place {
+pub(crate) struct BitName {
     pub(crate) field: Field,
     pub(crate) bit: u16,
     pub(crate) stuff: bool,
 }
 
-impl From<(Field, u16)> for Place {
+impl From<(Field, u16)> for BitName {
     fn from((field, bit): (Field, u16)) -> Self {
         let stuff = false;
         Self { field, bit, stuff }
     }
 }
 
-impl From<Field> for Place {
+impl From<Field> for BitName {
     fn from(field: Field) -> Self {
         (field, 0).into()
     }
 }
 
-impl fmt::Display for Place {
+impl fmt::Display for BitName {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let stuff = if self.stuff {
             "the stuff bit before "
@@ -45,7 +45,7 @@ impl fmt::Display for Place {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct WireBit {
-    pub(crate) place: Place,
+    pub(crate) place: BitName,
     pub(crate) level: bool,
     /// The bit rate up to the sample point.
     pub(crate) head: Phase,
@@ -119,7 +119,7 @@ impl Wire {
         }
     }
 
-    pub(crate) fn bit(&self, place: impl Into<Place>) -> WireBit {
+    pub(crate) fn bit(&self, place: impl Into<BitName>) -> WireBit {
         let place = place.into();
         let found = self.bits.iter().find(|bit| bit.place == place);
         *found.unwrap_or_else(|| panic!("{} lacks {place}", self.frame))
@@ -143,12 +143,12 @@ impl Wire {
 }
 
 /// Whether `place` is a fixed stuff bit of `frame`.
-pub(crate) fn is_fixed_stuff(frame: &Frame, place: Place) -> bool {
+pub(crate) fn is_fixed_stuff(frame: &Frame, place: BitName) -> bool {
     frame.is_fd() && place.stuff && matches!(place.field, Field::StuffCount | Field::Crc)
 }
 
 /// Whether `place` lies in the arbitration field of `frame`.
-pub(crate) fn is_arbitration(frame: &Frame, place: Place) -> bool {
+pub(crate) fn is_arbitration(frame: &Frame, place: BitName) -> bool {
     match place.field {
         Field::BaseId | Field::RtrSrr | Field::ExtendedId | Field::Rtr => true,
         Field::Ide => frame.is_extended(),
@@ -157,11 +157,11 @@ pub(crate) fn is_arbitration(frame: &Frame, place: Place) -> bool {
 }
 
 /// The low `width` bits of `value`, the highest first.
-fn field_bits(field: Field, value: u32, width: u16) -> impl Iterator<Item = (Place, bool)> {
+fn field_bits(field: Field, value: u32, width: u16) -> impl Iterator<Item = (BitName, bool)> {
     (0..width).map(move |bit| ((field, bit).into(), value >> (width - 1 - bit) & 1 != 0))
 }
 
-fn header_and_data(frame: &Frame) -> Vec<(Place, bool)> {
+fn header_and_data(frame: &Frame) -> Vec<(BitName, bool)> {
     let mut bits = Vec::new();
     let mut put = |field, value, width| bits.extend(field_bits(field, value, width));
     put(Field::Sof, 0, 1);
@@ -189,7 +189,7 @@ fn header_and_data(frame: &Frame) -> Vec<(Place, bool)> {
     let payload = payload.flat_map(|byte| (0..8).rev().map(move |shift| byte >> shift & 1 != 0));
     bits.extend(
         (0..)
-            .map(|bit| Place::from((Field::Data, bit)))
+            .map(|bit| BitName::from((Field::Data, bit)))
             .zip(payload),
     );
     bits
@@ -198,14 +198,14 @@ fn header_and_data(frame: &Frame) -> Vec<(Place, bool)> {
 /// Bits as they go out, with their stuff bits.
 #[derive(Default)]
 struct Line {
-    bits: Vec<(Place, bool)>,
+    bits: Vec<(BitName, bool)>,
 }
 
 impl Line {
-    fn push_stuff_bit(&mut self, before: Place) {
+    fn push_stuff_bit(&mut self, before: BitName) {
         let level = self.bits.last().is_some_and(|&(_, last)| !last);
         self.bits.push((
-            Place {
+            BitName {
                 stuff: true,
                 ..before
             },
@@ -213,7 +213,7 @@ impl Line {
         ));
     }
 
-    fn push_stuffed(&mut self, place: Place, level: bool) {
+    fn push_stuffed(&mut self, place: BitName, level: bool) {
         let last_five = self.bits.last_chunk::<5>();
         if last_five.is_some_and(|run| run.iter().all(|bit| bit.1 == run[0].1)) {
             self.push_stuff_bit(place);

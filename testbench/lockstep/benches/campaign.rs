@@ -5,14 +5,12 @@ mod support;
 use std::cell::RefCell;
 use std::rc::Rc;
 
+use canforge_campaign::{Campaign, Faults, LaneUse, Outcome, Reference, Results, Shard, Trial};
 use canforge_engine::EngineKind;
 use canforge_sim::lanes::Width;
 use canforge_sim::scenario::Scenario;
 use canforge_sim::{Context, Engines, Host, HostError, Node, Run, Time, Traffic};
 use canforge_stack::{Events, Frame, Received};
-use canforge_study::campaign::{
-    Campaign, Faults, LaneUse, Outcome, Reference, Results, Shard, Trial,
-};
 use canforge_testbench::Verilated;
 use support::{Fallible, timed};
 

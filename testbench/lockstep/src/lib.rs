@@ -6,7 +6,7 @@
 //! | [`chaos`] | a core beside its model, under a random host on a noisy bus |
 //! | `replay` | for the tests and benchmarks here: records a bus, and plays it into any engine, Verilator or Icarus |
 //!
-//! The formal properties are in `formal/`, and `tests/proofs` proves them.
+//! The formal properties are in `testbench/formal`, and `tests/proofs` proves them.
 
 pub mod chaos;
 mod pins;

@@ -1,7 +1,10 @@
 //! What the injector can refuse.
 
-use super::{Fault, Timer};
+use super::Fault;
 use crate::Field;
+
+/// The states of the timer, and so its longest period.
+pub(super) const TIMER_STATES: u64 = 1 << 32;
 
 /// Why a fault, its place or the timer is refused.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -65,7 +68,7 @@ pub enum FaultError {
         bit: u16,
     },
     /// A period that the timer cannot count.
-    #[error("the timer's period is 1 to {most} clocks, not {0}", most = Timer::MAX_PERIOD)]
+    #[error("the timer's period is 1 to {TIMER_STATES} clocks, not {0}")]
     Period(u64),
     /// A first firing outside the first period.
     #[error("the first firing comes after 1 to {period} clocks, a period at most, not {first}")]

@@ -1,9 +1,6 @@
 //! When timed faults strike.
 
-use super::FaultError;
-
-/// The states of the timer, and so its longest period.
-const STATES: u64 = 1 << 32;
+use super::error::{FaultError, TIMER_STATES};
 
 /// The instants of all faults with [`Trigger::Timer`](super::Trigger::Timer), whatever the traffic.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -15,7 +12,7 @@ pub struct Timer {
 
 impl Timer {
     /// The longest period, in clocks.
-    pub const MAX_PERIOD: u64 = STATES;
+    pub const MAX_PERIOD: u64 = TIMER_STATES;
 
     /// Fires every `period` clocks.
     pub const fn periodic(period: u64) -> Result<Self, FaultError> {
@@ -42,9 +39,9 @@ impl Timer {
         if !(0.0..=1.0).contains(&chance) {
             return Err(FaultError::Chance);
         }
-        match (chance * STATES as f64 + 0.5) as u64 {
+        match (chance * TIMER_STATES as f64 + 0.5) as u64 {
             0 => Err(FaultError::ChanceTooSmall),
-            STATES => Self::periodic(1),
+            TIMER_STATES => Self::periodic(1),
             limit => Ok(Self {
                 state: scramble(seed),
                 limit: limit as u32,
@@ -56,7 +53,7 @@ impl Timer {
     /// The firings per clock in the long run, after rounding.
     pub fn rate(&self) -> f64 {
         match self.random {
-            true => f64::from(self.limit) / STATES as f64,
+            true => f64::from(self.limit) / TIMER_STATES as f64,
             false => 1.0 / (f64::from(self.limit) + 1.0),
         }
     }
@@ -68,5 +65,5 @@ fn scramble(seed: u64) -> u32 {
     let mut mixed = seed.wrapping_add(0x9E37_79B9_7F4A_7C15);
     mixed = (mixed ^ mixed >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);
     mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94D0_49BB_1331_11EB);
-    ((mixed ^ mixed >> 31) % (STATES - 1)) as u32 + 1
+    ((mixed ^ mixed >> 31) % (TIMER_STATES - 1)) as u32 + 1
 }

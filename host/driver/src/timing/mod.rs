@@ -1,12 +1,14 @@
 //! Bit timing: a setting that the core accepts, and its register words.
 
 mod error;
+mod phase;
 mod segments;
 mod solve;
 mod tolerance;
 
 pub use error::TimingError;
-pub use segments::{Phase, SamplePoint, Segments};
+pub use phase::{Phase, SamplePoint};
+pub use segments::Segments;
 pub use solve::TimingRequest;
 
 use crate::registers::tdc;

@@ -14,7 +14,7 @@ use super::table::Table;
 const NEIGHBOURS: usize = 32;
 const ARP_LIFETIME: Duration = Duration::from_secs(60);
 /// How long a datagram waits for the answer to an ARP request.
-const ARP_PATIENCE: Duration = Duration::from_secs(3);
+const ARP_TIMEOUT: Duration = Duration::from_secs(3);
 const HEADER: usize = 20;
 
 /// ICMP's types and codes.
@@ -113,7 +113,7 @@ impl Router {
             (links.send)(side, &reply.framed().bytes());
         }
         let (_, since, datagram) = self.parked.take_if(|parked| parked.0 == ip)?;
-        (links.now < since + ARP_PATIENCE).then(|| self.send(&datagram, links))?
+        (links.now < since + ARP_TIMEOUT).then(|| self.send(&datagram, links))?
     }
 
     fn forward(&mut self, packet: Ipv4Packet<&[u8]>, links: &mut Links<'_>) -> Option<()> {

@@ -1,7 +1,10 @@
 //! What publish/subscribe can refuse.
 
-use super::{Event, LongName, Subject};
+use super::{Event, Subject};
 use crate::DriverError;
+
+/// A name has 13 bits.
+pub(super) const LAST_LONG_NAME: u16 = 0x1FFF;
 
 /// Why a handler or a broker could not do what was asked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -10,8 +13,8 @@ pub enum PubSubError {
     /// A payload of more than [`Event::MAX_BYTES`].
     #[error("an event holds at most {max} bytes, not {0}", max = Event::MAX_BYTES)]
     Oversized(usize),
-    /// A long name above [`LongName::MAX`].
-    #[error("a long name is at most {max}, not {0}", max = LongName::MAX)]
+    /// A long name above [`LongName::MAX`](super::LongName::MAX).
+    #[error("a long name is at most {LAST_LONG_NAME}, not {0}")]
     LongName(u16),
     /// A group size that no mask selects.
     #[error("a group holds a power of two from 1 to 4096 tags, not {0}")]

@@ -3,10 +3,10 @@
 use super::PubSubError;
 use super::urgency::Bitrate;
 
-/// The wait for a reply. It doubles with each of the first `PATIENCE` repeats.
+/// The wait for a reply. It doubles with each of the first `DOUBLINGS` repeats.
 const RETRY_BITS: u64 = 10_000;
 /// The unanswered requests after which the broker counts as absent.
-const PATIENCE: u32 = 3;
+const DOUBLINGS: u32 = 3;
 /// Long enough for a full bus to start up ahead of this node.
 const STUCK_BITS: u64 = 1_000_000;
 
@@ -51,7 +51,7 @@ impl<T: Copy> Inquiry<T> {
     /// The wait starts only now, so a crowded bus is not taken for an absent broker.
     pub(super) fn was_sent(&mut self, now: u64, bitrate: Bitrate) {
         self.due = Some(now + bitrate.micros(RETRY_BITS << self.sent));
-        self.sent = PATIENCE.min(self.sent + 1);
+        self.sent = DOUBLINGS.min(self.sent + 1);
         if self.result.err() == Some(PubSubError::RequestStuck) {
             self.result = Ok(None);
         }
@@ -66,7 +66,7 @@ impl<T: Copy> Inquiry<T> {
         let stuck = due + bitrate.micros(STUCK_BITS);
         if now >= stuck {
             self.result = Err(PubSubError::RequestStuck);
-        } else if now >= due && self.sent == PATIENCE {
+        } else if now >= due && self.sent == DOUBLINGS {
             self.result = Err(PubSubError::NoBroker);
         }
         [due, stuck].into_iter().find(|&time| time > now)

@@ -29,6 +29,7 @@
 
 mod broker;
 mod error;
+mod event;
 mod filters;
 mod handler;
 mod inquiry;
@@ -38,7 +39,8 @@ mod wire;
 
 pub use broker::{Broker, Policy};
 pub use error::{PubSubError, TableError};
+pub use event::{Event, Subject};
 pub use handler::{Handler, Statistics, Subscriber};
 pub use table::Table;
 pub use urgency::Urgency;
-pub use wire::{Event, LongName, MAX_NODE_ID, Subject, Tag};
+pub use wire::{LongName, MAX_NODE_ID, Tag};

@@ -1,8 +1,7 @@
 //! Names, and the frames that carry them: 8 bits of priority, 7 of node and 14 of tag.
 
-use core::fmt;
-
-use super::PubSubError;
+use super::error::{LAST_LONG_NAME, PubSubError};
+use super::event::{Payload, Subject};
 use crate::{ExtendedId, Frame};
 
 /// The highest node identifier. They start at 1, since 0 is the broker's.
@@ -15,28 +14,6 @@ pub(super) const REPLY_PRIORITY: u8 = 0xBF;
 const REQUEST_PRIORITY: u8 = 0xC0;
 /// Stands in a reply for a node identifier or a tag when none is left.
 const REFUSED: u8 = 0;
-
-/// What events are about. Its upper half names a family, whose members the broker can give neighbouring tags.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Subject(pub u32);
-
-impl Subject {
-    /// This member of this family.
-    pub const fn new(family: u16, member: u16) -> Self {
-        Self((family as u32) << 16 | member as u32)
-    }
-
-    /// The upper half.
-    pub const fn family(self) -> u16 {
-        (self.0 >> 16) as u16
-    }
-}
-
-impl fmt::Display for Subject {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:#010X}", self.0)
-    }
-}
 
 /// The 14 bits that stand for a subject in an identifier.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -68,7 +45,7 @@ pub struct LongName(u16);
 
 impl LongName {
     /// The highest: a name has 13 bits.
-    pub const MAX: u16 = 0x1FFF;
+    pub const MAX: u16 = LAST_LONG_NAME;
 
     /// The name with this number.
     pub const fn new(number: u16) -> Result<Self, PubSubError> {
@@ -81,28 +58,6 @@ impl LongName {
     /// Its number.
     pub const fn as_raw(self) -> u16 {
         self.0
-    }
-}
-
-pub(super) type Payload = heapless::Vec<u8, { Event::MAX_BYTES }, u8>;
-
-/// What a subscriber gets.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Event {
-    /// What it is about.
-    pub subject: Subject,
-    /// The identifier of the node that published it.
-    pub publisher: u8,
-    pub(super) data: Payload,
-}
-
-impl Event {
-    /// The longest payload.
-    pub const MAX_BYTES: usize = Frame::MAX_CLASSIC_BYTES;
-
-    /// The payload.
-    pub fn data(&self) -> &[u8] {
-        &self.data
     }
 }
 

@@ -23,7 +23,7 @@ pub use weighted::Weighted;
 /// The load of a set is this close to the one asked for.
 const TOLERANCE: f64 = 0.005;
 /// Draws in a row that overshoot, after which no message is taken to fit.
-const PATIENCE: usize = 1000;
+const MOST_MISSES: usize = 1000;
 const MAX_NODES: usize = 128;
 const MAX_EXTENDED_MESSAGES: usize = 8192;
 
@@ -156,7 +156,7 @@ impl Generator {
             let share = busy as f64 / period.as_nanos() as f64;
             let reached =
                 |cause: &str| Error::new(format!("at a load of {:.1}%, {cause}", 100.0 * load));
-            if misses == PATIENCE {
+            if misses == MOST_MISSES {
                 let error = reached("any further message would overshoot the load");
                 return Err(error.with_help("add a longer period, or raise the bit rate"));
             } else if load + share > self.load + TOLERANCE {

@@ -93,23 +93,23 @@ impl Serialize for Causes {
 }
 
 /// A time in which a core let errors pass.
-struct Absence {
+struct Silence {
     span: Range<Time>,
     /// What to blame for a frame during which it began.
     cause: Cause,
 }
 
-/// The absences of one core, in order.
+/// The silences of one core, in order.
 #[derive(Clone, Default)]
-pub(super) struct Diary(Rc<RefCell<Vec<Absence>>>);
+pub(super) struct SilenceLog(Rc<RefCell<Vec<Silence>>>);
 
-impl Diary {
-    /// The same core, writing to this diary.
+impl SilenceLog {
+    /// The same core, writing to this log.
     pub(super) fn watch(&self, core: Box<dyn Engine>) -> Box<dyn Engine> {
-        let (last, diary) = (core.observe(), self.clone());
-        Box::new(Watched {
+        let (last, silence_log) = (core.observe(), self.clone());
+        Box::new(LoggedCore {
             core,
-            diary,
+            silence_log,
             last,
             clocks: 0,
         })
@@ -117,9 +117,9 @@ impl Diary {
 
     /// Why the core missed the frame that was on the bus in `frame`.
     pub(super) fn cause(&self, frame: Range<Time>) -> Cause {
-        let absences = self.0.borrow();
-        let first = absences.partition_point(|absence| absence.span.end <= frame.start);
-        match absences.get(first).filter(|it| it.span.start < frame.end) {
+        let silences = self.0.borrow();
+        let first = silences.partition_point(|silence| silence.span.end <= frame.start);
+        match silences.get(first).filter(|it| it.span.start < frame.end) {
             None => Cause::Other,
             Some(it) if it.span.start > frame.start || it.cause == Cause::ErrorPassive => it.cause,
             Some(_) => Cause::StillSilent,
@@ -127,22 +127,22 @@ impl Diary {
     }
 }
 
-struct Watched {
+struct LoggedCore {
     core: Box<dyn Engine>,
-    diary: Diary,
+    silence_log: SilenceLog,
     last: Observation,
     clocks: u32,
 }
 
-impl Watched {
+impl LoggedCore {
     fn look(&mut self, now: Time) {
         let seen = self.core.observe();
         let last = std::mem::replace(&mut self.last, seen);
         if seen.field == last.field {
             return;
         }
-        let mut absences = self.diary.0.borrow_mut();
-        if let Some(open) = absences.last_mut() {
+        let mut silences = self.silence_log.0.borrow_mut();
+        if let Some(open) = silences.last_mut() {
             open.span.end = open.span.end.min(now);
         }
         let cause = match seen.field {
@@ -152,14 +152,14 @@ impl Watched {
             Field::PassiveErrorFlag | Field::BusOff => Cause::ErrorPassive,
             _ => return,
         };
-        absences.push(Absence {
+        silences.push(Silence {
             span: now..Time::MAX,
             cause,
         });
     }
 }
 
-impl Engine for Watched {
+impl Engine for LoggedCore {
     fn clock(&mut self, inputs: &Inputs) -> Outputs {
         let outputs = self.core.clock(inputs);
         self.clocks = (self.clocks + 1) % CLOCKS_PER_LOOK;
@@ -175,62 +175,5 @@ impl Engine for Watched {
 
     fn at_rest(&self) -> bool {
         self.core.at_rest()
-    }
-}
-
-#[test]
-fn each_way_to_lose_a_high_reception_is_told_from_the_others() {
-    use canforge_sim::engine::EngineKind;
-    use canforge_sim::scenario::Scenario;
-
-    // Inverting identifier bits 6, 9 and 10 adds the polynomial of the RID-CRC, which gives the next RID.
-    let flip = |field, bit, burst| {
-        format!("{{ field = '{field}', bit = {bit}, burst = {burst}, message = 'major' }}")
-    };
-    let minor = |keys| format!("{{ {keys}, message = 'minor' }}");
-    // With a bit-rate switch the interval lasts far longer than the frame.
-    let payload = "55".repeat(16);
-    let stuck = minor("field = 'data', rx = 'recessive', burst = 160");
-    for (cause, faults, attempts) in [
-        (
-            Cause::Identifier,
-            vec![flip("base_id", 6, 1), flip("base_id", 9, 2)],
-            "",
-        ),
-        (
-            Cause::SilenceInterval,
-            vec![
-                stuck,
-                flip("base_id", 3, 6).replace("burst", "rx = 'dominant', burst"),
-            ],
-            "",
-        ),
-        (
-            Cause::StillSilent,
-            vec![
-                minor("field = 'data', bit = 9"),
-                minor("field = 'eof', bit = 5"),
-            ],
-            "",
-        ),
-        (Cause::ErrorPassive, vec![flip("data", 1, 1)], ""),
-        (Cause::NeverSent, vec![flip("data", 1, 1)], ", attempts = 2"),
-    ] {
-        let text = format!(
-            "version = 1\nduration = '10ms'\nbus = {{ bitrate = '500k', data_bitrate = '2M' }}\n\
-            [[node]]\nname = 'sender'\nmessage = [\
-                {{ name = 'minor', frame = '001##1{payload}', rid = true, at = '0s' }},\
-                {{ name = 'major', frame = '02B#5555', rid = true, at = '0s', criticality.victim = 'high'{attempts} }}]\n\
-            [[node]]\nname = 'victim'\nmodes = ['mrmc']\nfault = [{}]\n\
-            [[node]]\nname = 'witness'\n",
-            faults.join(", ")
-        );
-        let bus = super::Policy::MrmcPlus.apply(&Scenario::parse("bus", &text).unwrap());
-        let lost = super::trial::run(&bus, EngineKind::Rtl).unwrap().lost_high;
-        assert_eq!(
-            (lost.of(cause), lost.total()),
-            (1, 1),
-            "{cause:?}: {lost:?}"
-        );
     }
 }

@@ -8,7 +8,7 @@ use canforge_sim::{Engines, Fate, MessageSummary, Run, Summary};
 use canforge_stack::mrmc::Criticality;
 
 use super::bus::Applied;
-use super::cause::{Cause, Causes, Diary};
+use super::cause::{Cause, Causes, SilenceLog};
 
 pub(super) struct Trial {
     pub(super) summary: Summary,
@@ -18,12 +18,12 @@ pub(super) struct Trial {
 }
 
 pub(super) fn run(bus: &Applied, engine: EngineKind) -> Result<Trial, Error> {
-    let mut diaries = Vec::new();
+    let mut silence_logs = Vec::new();
     let (mut losses, mut starts) = (Vec::new(), HashMap::new());
     let mut run = Run::with_hosts(&bus.scenario, Engines::new(engine), |node, traffic| {
-        let diary = Diary::default();
-        let core = diary.watch(engine.build(node.core()));
-        diaries.push(diary);
+        let silence_log = SilenceLog::default();
+        let core = silence_log.watch(engine.build(node.core()));
+        silence_logs.push(silence_log);
         (node.engine(core), Box::new(traffic))
     })?;
     run.on_loss(|loss| losses.push(*loss));
@@ -45,7 +45,7 @@ pub(super) fn run(bus: &Applied, engine: EngineKind) -> Result<Trial, Error> {
             Some(Criticality::Low(_)) => trial.lost_low += 1,
             Some(Criticality::High) => trial.lost_high.count(match starts.get(&record.ended) {
                 _ if record.fate != Fate::Sent => Cause::NeverSent,
-                Some(&start) => diaries[receiver].cause(start..record.ended),
+                Some(&start) => silence_logs[receiver].cause(start..record.ended),
                 None => Cause::Other,
             }),
         }
@@ -97,4 +97,60 @@ fn every_policy_meets_the_same_faults() {
     }));
     assert!(nodes[0].bursts > Some(20) && nodes.iter().all(|node| node.bursts == nodes[0].bursts));
     assert!(nodes[0].flags_suppressed.is_none() && nodes[3].flags_suppressed > Some(0));
+}
+
+#[test]
+fn each_way_to_lose_a_high_reception_is_told_from_the_others() {
+    use canforge_sim::scenario::Scenario;
+
+    // Inverting identifier bits 6, 9 and 10 adds the polynomial of the RID-CRC, which gives the next RID.
+    let flip = |field, bit, burst| {
+        format!("{{ field = '{field}', bit = {bit}, burst = {burst}, message = 'major' }}")
+    };
+    let minor = |keys| format!("{{ {keys}, message = 'minor' }}");
+    // With a bit-rate switch the interval lasts far longer than the frame.
+    let payload = "55".repeat(16);
+    let stuck = minor("field = 'data', rx = 'recessive', burst = 160");
+    for (cause, faults, attempts) in [
+        (
+            Cause::Identifier,
+            vec![flip("base_id", 6, 1), flip("base_id", 9, 2)],
+            "",
+        ),
+        (
+            Cause::SilenceInterval,
+            vec![
+                stuck,
+                flip("base_id", 3, 6).replace("burst", "rx = 'dominant', burst"),
+            ],
+            "",
+        ),
+        (
+            Cause::StillSilent,
+            vec![
+                minor("field = 'data', bit = 9"),
+                minor("field = 'eof', bit = 5"),
+            ],
+            "",
+        ),
+        (Cause::ErrorPassive, vec![flip("data", 1, 1)], ""),
+        (Cause::NeverSent, vec![flip("data", 1, 1)], ", attempts = 2"),
+    ] {
+        let text = format!(
+            "version = 1\nduration = '10ms'\nbus = {{ bitrate = '500k', data_bitrate = '2M' }}\n\
+            [[node]]\nname = 'sender'\nmessage = [\
+                {{ name = 'minor', frame = '001##1{payload}', rid = true, at = '0s' }},\
+                {{ name = 'major', frame = '02B#5555', rid = true, at = '0s', criticality.victim = 'high'{attempts} }}]\n\
+            [[node]]\nname = 'victim'\nmodes = ['mrmc']\nfault = [{}]\n\
+            [[node]]\nname = 'witness'\n",
+            faults.join(", ")
+        );
+        let bus = super::Policy::MrmcPlus.apply(&Scenario::parse("bus", &text).unwrap());
+        let lost = run(&bus, EngineKind::Rtl).unwrap().lost_high;
+        assert_eq!(
+            (lost.of(cause), lost.total()),
+            (1, 1),
+            "{cause:?}: {lost:?}"
+        );
+    }
 }

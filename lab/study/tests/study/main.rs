@@ -1,3 +1,4 @@
 //! Tests of the studies, through their public interfaces.
 
 mod events;
+mod wire;

@@ -155,7 +155,10 @@ impl Population {
             Method::Search => {
                 let starts = [Method::Raw, Method::Xor, Method::Smc].map(|start| self.mask(start));
                 let best = starts.iter().min_by_key(|mask| self.score(mask).stuff_bits);
-                let mask = search::improve(self, best.expect("there are three"));
+                let mask = search::improve(
+                    &Vec::from_iter(self.payloads()),
+                    best.expect("there are three"),
+                );
                 // Its inverse does as well in the data field, and may do better beside the DLC and in the CRC.
                 let inverse = Vec::from_iter(mask.iter().map(|byte| !byte));
                 match self.wire_bits(&inverse) < self.wire_bits(&mask) {

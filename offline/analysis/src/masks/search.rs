@@ -3,7 +3,6 @@
 //! A move gives one byte of the mask's changes the best of its 256 values. To price them all at once, each payload's
 //! state before that byte, and its stuff bits from each state after it, are worked out first.
 
-use super::Population;
 use super::runs::{STATES, STEPS, changes, levels};
 
 /// More passes than this gain next to nothing, and only noise needs them.
@@ -12,15 +11,15 @@ const MAX_PASSES: usize = 8;
 /// The stuff bits from some byte to the end, for each state before that byte.
 type Rest = [u8; STATES];
 
-/// A mask with no more stuff bits in the sample than `start` has.
-pub(super) fn improve(population: &Population, start: &[u8]) -> Vec<u8> {
+/// A mask with no more stuff bits than `start` has, in a sample of `payloads` that are given by their changes.
+pub(super) fn improve(payloads: &[&[u8]], start: &[u8]) -> Vec<u8> {
     let mut mask = Vec::from_iter(changes(start));
     for _ in 0..MAX_PASSES {
         let before = mask.clone();
-        let rests = rests(population, &mask);
-        let mut states = vec![0; population.payloads().len()];
+        let rests = rests(payloads, &mask);
+        let mut states = vec![0; payloads.len()];
         for (index, rests) in rests.iter().enumerate() {
-            let bytes = Vec::from_iter(population.payloads().map(|payload| payload[index]));
+            let bytes = Vec::from_iter(payloads.iter().map(|payload| payload[index]));
             mask[index] = best_byte(&bytes, &states, rests, mask[index]);
             for (state, byte) in states.iter_mut().zip(bytes) {
                 *state = STEPS[usize::from(*state)][usize::from(byte ^ mask[index])].state;
@@ -34,9 +33,9 @@ pub(super) fn improve(population: &Population, start: &[u8]) -> Vec<u8> {
 }
 
 /// For each byte and each payload, the [`Rest`] after that byte.
-fn rests(population: &Population, mask: &[u8]) -> Vec<Vec<Rest>> {
-    let mut rests = vec![vec![[0; STATES]; population.payloads().len()]; mask.len()];
-    for (number, payload) in population.payloads().enumerate() {
+fn rests(payloads: &[&[u8]], mask: &[u8]) -> Vec<Vec<Rest>> {
+    let mut rests = vec![vec![[0; STATES]; payloads.len()]; mask.len()];
+    for (number, payload) in payloads.iter().enumerate() {
         for index in (1..mask.len()).rev() {
             let (after, byte) = (rests[index][number], payload[index] ^ mask[index]);
             for (rest, steps) in rests[index - 1][number].iter_mut().zip(&STEPS) {

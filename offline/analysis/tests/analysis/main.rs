@@ -4,4 +4,3 @@ mod events;
 mod masks;
 mod residual;
 mod response_time;
-mod wire;

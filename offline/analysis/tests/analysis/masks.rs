@@ -3,8 +3,7 @@
 use canforge_analysis::masks::{
     Method, Population, Trainer, quiet_identifiers, smc_mask, stuff_bits,
 };
-use canforge_model::wire::encode;
-use canforge_stack::{Field, Frame, Id, StandardId};
+use canforge_stack::{Frame, StandardId};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -103,25 +102,6 @@ fn too_many_identifiers_are_refused() {
     assert!(trainer.add(&frame(0)).is_ok() && trainer.add(&frame(most)).is_err());
 }
 
-fn header_stuff_bits(id: Id, length: usize) -> usize {
-    let encoded = encode(&Frame::classic(id, &vec![0x55; length]).unwrap());
-    let header = &encoded.places()[..encoded.index_of(Field::Data, 0).unwrap()];
-    header.iter().filter(|place| place.stuff).count()
-}
-
-#[test]
-fn quiet_identifiers_are_the_nearest_without_a_stuff_bit() {
-    for (near, length) in [(0, 8), (0x100, 4), (0x7FF, 6)] {
-        let id = |raw| Frame::id_from(raw, false).unwrap();
-        let mut all =
-            Vec::from_iter((0..0x800).filter(|&raw| header_stuff_bits(id(raw), length) == 0));
-        all.sort_by_key(|raw| raw.abs_diff(near));
-        let expected = Vec::from_iter(all[..12].iter().map(|&raw| id(raw)));
-        let like = Frame::classic(id(near), &vec![0; length]).unwrap();
-        assert_eq!(quiet_identifiers(&like, 12), (expected, 0));
-    }
-}
-
 #[test]
 fn asking_for_more_identifiers_than_there_are_gives_them_all() {
     let like = "400#1122334455667788".parse().unwrap();
@@ -129,13 +109,6 @@ fn asking_for_more_identifiers_than_there_are_gives_them_all() {
         quiet_identifiers(&like, usize::MAX),
         quiet_identifiers(&like, 0x800)
     );
-}
-
-#[test]
-fn a_short_frame_keeps_one_stuff_bit_whatever_its_identifier() {
-    let (ids, fewest) = quiet_identifiers(&"00000000#0000".parse().unwrap(), 5);
-    assert_eq!((ids.len(), fewest), (5, 1));
-    assert!(ids.iter().all(|&id| header_stuff_bits(id, 2) == 1));
 }
 
 proptest! {

@@ -30,7 +30,7 @@ pub(crate) fn recognises(line: &str) -> bool {
     }
 }
 
-pub(super) struct Asc {
+pub(crate) struct Asc {
     radix: u32,
     /// Each time counts from the event before.
     relative: bool,
@@ -61,7 +61,7 @@ impl LineFormat for Asc {
 }
 
 impl Asc {
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self {
             radix: 16,
             relative: false,

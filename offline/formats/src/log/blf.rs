@@ -19,19 +19,19 @@ const MAX_PADDING: usize = 7;
 const EXTENDED: u32 = 1 << 31;
 
 mod kind {
-    pub(super) const MESSAGE: u32 = 1;
-    pub(super) const ERROR: u32 = 2;
-    pub(super) const CONTAINER: u32 = 10;
-    pub(super) const ERROR_EXTENDED: u32 = 73;
-    pub(super) const MESSAGE_2: u32 = 86;
-    pub(super) const FD_MESSAGE: u32 = 100;
-    pub(super) const FD_MESSAGE_64: u32 = 101;
-    pub(super) const FD_ERROR_64: u32 = 104;
-    pub(super) const INDEX: u32 = 115;
+    pub(crate) const MESSAGE: u32 = 1;
+    pub(crate) const ERROR: u32 = 2;
+    pub(crate) const CONTAINER: u32 = 10;
+    pub(crate) const ERROR_EXTENDED: u32 = 73;
+    pub(crate) const MESSAGE_2: u32 = 86;
+    pub(crate) const FD_MESSAGE: u32 = 100;
+    pub(crate) const FD_MESSAGE_64: u32 = 101;
+    pub(crate) const FD_ERROR_64: u32 = 104;
+    pub(crate) const INDEX: u32 = 115;
 }
 
 #[derive(Default)]
-pub(super) struct Blf {
+pub(crate) struct Blf {
     start_ns: i64,
     /// Unpacked objects; those before `place` are done with.
     objects: Vec<u8>,
@@ -43,7 +43,7 @@ pub(super) struct Blf {
 }
 
 impl Blf {
-    pub(super) fn new(lines: &mut Lines) -> io::Result<Self> {
+    pub(crate) fn new(lines: &mut Lines) -> io::Result<Self> {
         let mut header = Vec::new();
         let (file, _) = lines.raw();
         fill(file, &mut header, 8)?;
@@ -61,7 +61,7 @@ impl Blf {
         })
     }
 
-    pub(super) fn next(&mut self, lines: &mut Lines) -> Result<Option<Entry<'_>>, Error> {
+    pub(crate) fn next(&mut self, lines: &mut Lines) -> Result<Option<Entry<'_>>, Error> {
         let object = self
             .next_object(lines)
             .map_err(|error| refusal(lines, &error))?;
@@ -256,7 +256,7 @@ fn no_signature() -> io::Error {
 
 const DAMAGED: &str = "the file is damaged; copy or export it again";
 
-pub(super) fn refusal(lines: &Lines, error: &io::Error) -> Error {
+pub(crate) fn refusal(lines: &Lines, error: &io::Error) -> Error {
     Error::io("read", lines.name(), error)
         .in_file(lines.name())
         .with_help(DAMAGED)

@@ -12,7 +12,7 @@ pub(crate) fn recognises(line: &str) -> bool {
 }
 
 #[derive(Default)]
-pub(super) struct Busmaster {
+pub(crate) struct Busmaster {
     decimal: bool,
     /// Each time counts from the line before.
     relative: bool,

@@ -4,13 +4,11 @@ use std::io::{self, Write};
 
 use canforge_driver::{Frame, FrameError};
 
-use super::fields::{Seconds, is_one_of, time};
+use super::fields::{Seconds, is_error_frame, is_one_of, time};
 use super::{Entry, LineFormat, ONLY_CHANNEL, calendar, is_comment, screen};
 use crate::Error;
 use crate::error::quoted;
 
-/// SocketCAN sets this bit in the identifier of a record that reports a bus error.
-const ERROR_FLAG: u32 = 0x2000_0000;
 /// Old versions start with this line.
 const BANNER: &str = "interface = ";
 
@@ -24,7 +22,7 @@ pub(crate) fn recognises(line: &str) -> bool {
 }
 
 #[derive(Default)]
-pub(super) struct Candump {
+pub(crate) struct Candump {
     /// `candump -e` explains an error frame on the indented lines after it.
     after_error: bool,
 }
@@ -85,11 +83,6 @@ fn parse(line: &str) -> Result<Entry<'_>, Error> {
         Err(FrameError::ExtendedIdTooLarge(id)) if is_error_frame(id) => Ok(Entry::ErrorFrame),
         Err(error) => Err(error.into()),
     }
-}
-
-/// The flag with nothing but SocketCAN's ten error classes; any other number is a mistyped identifier.
-pub(super) fn is_error_frame(id: u32) -> bool {
-    id & !0x3FF == ERROR_FLAG && id != ERROR_FLAG
 }
 
 /// Seconds, or `2015-07-10 06:17:32.249713` as `candump -tA` writes it.

@@ -30,7 +30,7 @@ enum Payload {
     Hex,
 }
 
-pub(super) struct Csv {
+pub(crate) struct Csv {
     table: Table,
     columns: Columns,
 }
@@ -53,7 +53,7 @@ struct Columns {
 
 impl Csv {
     /// `header` is one that [`recognises`] accepts.
-    pub(super) fn new(header: &str) -> Self {
+    pub(crate) fn new(header: &str) -> Self {
         let table = Table::new(header);
         // Hex digits decode as base64 too, and only a stated length shows that they were none.
         let is_python_can = table

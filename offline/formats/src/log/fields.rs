@@ -151,3 +151,11 @@ impl fmt::Display for Seconds {
         write!(f, "{}.{:06}", micros / 1_000_000, micros % 1_000_000)
     }
 }
+
+/// SocketCAN sets this bit in the identifier of a record that reports a bus error.
+const ERROR_FLAG: u32 = 0x2000_0000;
+
+/// The flag with nothing but SocketCAN's ten error classes; any other number is a mistyped identifier.
+pub(super) fn is_error_frame(id: u32) -> bool {
+    id & !0x3FF == ERROR_FLAG && id != ERROR_FLAG
+}

@@ -1,18 +1,15 @@
 //! Logs of frames. Each format is a sibling file that turns a line into an [`Entry`], or a frame into a line.
 
 pub(crate) mod asc;
-mod blf;
+pub(crate) mod blf;
 pub(crate) mod busmaster;
 mod calendar;
 pub(crate) mod candump;
 pub(crate) mod csv;
 mod fields;
 mod file;
-mod last_line;
 mod pcap;
-mod reader;
 mod screen;
-mod tally;
 pub(crate) mod trc;
 mod writer;
 
@@ -23,8 +20,6 @@ use canforge_driver::Frame;
 use crate::{Error, Lines};
 use fields::Fields;
 pub use file::LogFile;
-pub use reader::LogReader;
-pub use tally::PassedOver;
 pub use writer::{LogFormat, LogWriter};
 
 /// The channel of a log that names none.
@@ -43,7 +38,7 @@ pub struct Record {
 }
 
 /// What one line holds.
-enum Entry<'a> {
+pub(crate) enum Entry<'a> {
     Frame {
         time_ns: Option<i64>,
         channel: &'a str,
@@ -59,7 +54,7 @@ enum Entry<'a> {
 }
 
 /// A format with one entry a line.
-trait LineFormat: Send {
+pub(crate) trait LineFormat: Send {
     /// Reads a line, which is neither blank nor a `#` comment.
     fn parse<'a>(&'a mut self, line: &'a str) -> Result<Entry<'a>, Error>;
 

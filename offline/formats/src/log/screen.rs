@@ -1,7 +1,6 @@
 //! What candump prints on a terminal: `can0  123   [2]  11 22`, or `<0x123> [2] 11 22` from old versions.
 
-use super::candump::is_error_frame;
-use super::fields::{expect_no_byte, number};
+use super::fields::{expect_no_byte, is_error_frame, number};
 use super::{Entry, Fields, ONLY_CHANNEL};
 use crate::Error;
 use crate::error::quoted;

@@ -23,7 +23,7 @@ pub(crate) fn recognises(line: &str) -> bool {
 }
 
 #[derive(Default)]
-pub(super) struct Trc {
+pub(crate) struct Trc {
     /// Empty until the header or the first frame settles them.
     columns: String,
     start_ns: i64,

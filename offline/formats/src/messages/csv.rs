@@ -39,7 +39,7 @@ struct Columns {
     brs: Option<usize>,
 }
 
-pub(super) fn read(lines: &mut Lines) -> Result<Drafts, Error> {
+pub(crate) fn read(lines: &mut Lines) -> Result<Drafts, Error> {
     lines.advance()?;
     let mut table = Table::new(lines.line());
     let columns = Columns::of(&table).map_err(|error| lines.locate(error.with_help(COLUMNS)))?;

@@ -51,7 +51,7 @@ struct Dbc {
     frame_formats: Vec<String>,
 }
 
-pub(super) fn read(lines: &mut Lines) -> Result<Drafts, Error> {
+pub(crate) fn read(lines: &mut Lines) -> Result<Drafts, Error> {
     let mut dbc = Dbc::default();
     statements::for_each(lines, |statement| dbc.take(statement))?;
     let mut definitions: Vec<_> = dbc.messages.into_values().collect();

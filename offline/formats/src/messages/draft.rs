@@ -7,26 +7,26 @@ use canforge_driver::{Frame, FrameError, Id};
 use super::{LeftOut, Message, MessageSet, id_text};
 use crate::Error;
 
-pub(super) const NO_PERIOD: &str = "no period";
+pub(crate) const NO_PERIOD: &str = "no period";
 
 /// A message as its source states it.
-pub(super) struct Draft {
-    pub(super) name: Option<String>,
+pub(crate) struct Draft {
+    pub(crate) name: Option<String>,
     /// Or why it is no CAN frame.
-    pub(super) frame: Result<Frame, &'static str>,
-    pub(super) period_ns: Option<u64>,
-    pub(super) deadline_ns: Option<u64>,
-    pub(super) jitter_ns: u64,
-    pub(super) senders: Vec<String>,
-    pub(super) receivers: Vec<String>,
+    pub(crate) frame: Result<Frame, &'static str>,
+    pub(crate) period_ns: Option<u64>,
+    pub(crate) deadline_ns: Option<u64>,
+    pub(crate) jitter_ns: u64,
+    pub(crate) senders: Vec<String>,
+    pub(crate) receivers: Vec<String>,
 }
 
 /// In the order of priority.
 #[derive(Default)]
-pub(super) struct Drafts(pub(super) BTreeMap<Id, Draft>);
+pub(crate) struct Drafts(pub(crate) BTreeMap<Id, Draft>);
 
 impl Draft {
-    pub(super) fn new(frame: Result<Frame, &'static str>) -> Self {
+    pub(crate) fn new(frame: Result<Frame, &'static str>) -> Self {
         Self {
             name: None,
             frame,
@@ -40,7 +40,7 @@ impl Draft {
 }
 
 impl Drafts {
-    pub(super) fn add(&mut self, id: Id, draft: Draft) -> Result<(), Error> {
+    pub(crate) fn add(&mut self, id: Id, draft: Draft) -> Result<(), Error> {
         check_room(self.0.len())?;
         match self.0.insert(id, draft) {
             Some(_) => Err(
@@ -51,7 +51,7 @@ impl Drafts {
         }
     }
 
-    pub(super) fn into_set(self, default_ns: Option<u64>, warnings: Vec<String>) -> MessageSet {
+    pub(crate) fn into_set(self, default_ns: Option<u64>, warnings: Vec<String>) -> MessageSet {
         let (mut messages, mut left_out) = (Vec::new(), Vec::new());
         for (id, draft) in self.0 {
             let period_ns = draft.period_ns.or(default_ns).filter(|&period| period > 0);
@@ -80,7 +80,7 @@ impl Drafts {
     }
 }
 
-pub(super) fn check_room(messages: usize) -> Result<(), Error> {
+pub(crate) fn check_room(messages: usize) -> Result<(), Error> {
     if messages < MessageSet::MAX_MESSAGES {
         return Ok(());
     }
@@ -92,7 +92,7 @@ pub(super) fn check_room(messages: usize) -> Result<(), Error> {
 }
 
 /// A frame of zeros. An FD frame is padded to the next length that it can have.
-pub(super) fn blank_frame(id: Id, bytes: usize, fd: bool, brs: bool) -> Result<Frame, FrameError> {
+pub(crate) fn blank_frame(id: Id, bytes: usize, fd: bool, brs: bool) -> Result<Frame, FrameError> {
     let zeros = [0; Frame::MAX_FD_BYTES];
     let padded = Frame::padded_length(bytes).ok_or(FrameError::FdLength(bytes))?;
     match fd {

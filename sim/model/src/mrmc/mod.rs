@@ -9,7 +9,7 @@ use crate::protocol::{Event, Node, Sample, Withheld};
 use crate::wire::Place;
 use interval::Interval;
 use table::{Class, Fate};
-pub(crate) use table::{Table, Verdict};
+pub(crate) use table::{FrameOutcome, Table};
 
 /// What an enabled node with MODE.MRMC remembers from bit to bit.
 #[derive(Clone, Debug, Default)]
@@ -75,7 +75,7 @@ impl Mrmc {
         place: Place,
         sample: Sample<'_>,
         event: Option<Event>,
-    ) -> Option<Verdict> {
+    ) -> Option<FrameOutcome> {
         let fate = match event {
             Some(Event::Received) => Some(Fate::Received),
             Some(Event::Error(_)) if sample.withheld.error => Some(Fate::Suppressed),
@@ -87,7 +87,7 @@ impl Mrmc {
             self.interval.owe_flag();
         }
         self.interval.after_sample(node, place, sample, suppressed);
-        fate.map(|fate| Verdict {
+        fate.map(|fate| FrameOutcome {
             class: self.class,
             fate,
         })

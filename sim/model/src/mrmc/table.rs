@@ -33,7 +33,7 @@ pub(super) enum Class {
 
 /// What became of a frame, or of an error outside one.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Verdict {
+pub(crate) struct FrameOutcome {
     pub(super) class: Class,
     pub(super) fate: Fate,
 }
@@ -45,7 +45,7 @@ pub(super) enum Fate {
     Suppressed,
 }
 
-impl Verdict {
+impl FrameOutcome {
     pub(crate) fn suppressed(self) -> bool {
         self.fate == Fate::Suppressed
     }
@@ -134,7 +134,7 @@ impl Table {
         }
     }
 
-    pub(crate) fn tally(&mut self, Verdict { class, fate }: Verdict) {
+    pub(crate) fn tally(&mut self, FrameOutcome { class, fate }: FrameOutcome) {
         match fate {
             Fate::Received => {}
             Fate::Flagged => self.sent = self.sent.wrapping_add(1),

@@ -12,7 +12,7 @@ pub(crate) const RECESSIVE: bool = true;
 pub(crate) const BIT: usize = 40;
 /// Clocks in a data-phase bit.
 pub(crate) const DATA_BIT: usize = 8;
-const PATIENCE: usize = 2000 * BIT;
+const TIMEOUT_CLOCKS: usize = 2000 * BIT;
 
 pub(crate) fn frame(text: &str) -> Frame {
     text.parse().unwrap()
@@ -119,7 +119,7 @@ impl Bus {
     /// Runs one clock or more, until `done`, and says how many.
     #[track_caller]
     pub(crate) fn until(&mut self, done: impl Fn(&Self) -> bool) -> usize {
-        for clocks in 1..PATIENCE {
+        for clocks in 1..TIMEOUT_CLOCKS {
             self.clock();
             if done(self) {
                 return clocks;

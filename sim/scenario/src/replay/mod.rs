@@ -8,8 +8,8 @@ use canforge_formats::{LogReader, Record};
 use canforge_stack::{BitTiming, Frame};
 use serde::Serialize;
 
-use crate::bus::Watcher;
 use crate::{Engines, Error, Sight, Signals, Time};
+use canforge_bus::internal::Watcher;
 use pair::{Pair, Receiver};
 
 const LONGEST_LOG: Time = Time::from_secs(200 * 86_400);
@@ -115,9 +115,9 @@ impl<'a> Replay<'a> {
 
     /// Reads `log` without simulating, to refuse at once what [`play`](Self::play) would, and to learn its length.
     pub fn rehearse(mut self, mut log: LogReader) -> Result<Self, canforge_formats::Error> {
-        let mut cue = Cue::default();
-        while self.next(&mut log, &mut cue)?.is_some() {}
-        self.total = Some(cue.frames);
+        let mut position = LogPosition::default();
+        while self.next(&mut log, &mut position)?.is_some() {}
+        self.total = Some(position.frames);
         Ok(self)
     }
 
@@ -136,15 +136,15 @@ impl<'a> Replay<'a> {
         if let Some((out, signals)) = self.waveform.take() {
             pair.simulation.record_waveform(out, signals)?;
         }
-        let mut cue = Cue::default();
-        while let Some((time, record)) = self.next(log, &mut cue).map_err(Error::Input)? {
+        let mut position = LogPosition::default();
+        while let Some((time, record)) = self.next(log, &mut position).map_err(Error::Input)? {
             pair.send(time, record.frame)?;
             if let Some(total) = self.total {
-                progress(cue.frames as f64 / total as f64);
+                progress(position.frames as f64 / total as f64);
             }
         }
         let mut summary = pair.finish()?;
-        if cue.several_channels {
+        if position.several_channels {
             summary
                 .warnings
                 .push("the log has several channels, which were all sent on one bus; --channel selects one".to_owned());
@@ -156,9 +156,9 @@ impl<'a> Replay<'a> {
     fn next(
         &self,
         log: &mut LogReader,
-        cue: &mut Cue,
+        position: &mut LogPosition,
     ) -> Result<Option<(Time, Record)>, canforge_formats::Error> {
-        let record = if cue.frames < self.limit {
+        let record = if position.frames < self.limit {
             log.next()
         } else {
             None
@@ -166,9 +166,9 @@ impl<'a> Replay<'a> {
         let Some(record) = record.transpose()? else {
             return Ok(None);
         };
-        let first = cue.first.get_or_insert_with(|| record.clone());
-        cue.several_channels |= record.channel != first.channel;
-        cue.frames += 1;
+        let first = position.first.get_or_insert_with(|| record.clone());
+        position.several_channels |= record.channel != first.channel;
+        position.frames += 1;
         let time = match self.pace {
             Pace::Logged => {
                 Time::from_nanos(record.time_ns.saturating_sub(first.time_ns).max(0) as u64)
@@ -196,7 +196,7 @@ impl<'a> Replay<'a> {
 
 /// How far a log has been read.
 #[derive(Default)]
-struct Cue {
+struct LogPosition {
     first: Option<Record>,
     frames: u64,
     several_channels: bool,

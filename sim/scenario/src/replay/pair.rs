@@ -19,14 +19,14 @@ const STEP_BITS: u64 = 32;
 /// The frames that may be on their way at once.
 const WINDOW: usize = 4;
 /// The bits without a delivery after which the bus counts as broken.
-const PATIENCE_BITS: u64 = 20_000;
+const TIMEOUT_BITS: u64 = 20_000;
 
 pub(super) type Receiver<'a> = Box<dyn FnMut(Time, &Frame) -> io::Result<()> + 'a>;
 
 /// Two `fd` cores on a bus, of which one sends the frames that it is given. It holds only a few at a time.
 pub(super) struct Pair<'a> {
     pub(super) simulation: Simulation<'a>,
-    desk: Rc<RefCell<Desk>>,
+    mailbox: Rc<RefCell<Mailbox>>,
     expected: VecDeque<Frame>,
     pub(super) receiver: Option<Receiver<'a>>,
     summary: ReplaySummary,
@@ -34,24 +34,24 @@ pub(super) struct Pair<'a> {
 
 /// What passes between the replay and its hosts.
 #[derive(Default)]
-struct Desk {
+struct Mailbox {
     to_send: Vec<Frame>,
     received: Vec<(Time, Frame)>,
     errors: u64,
 }
 
-const SENDER: NodeId = NodeId(0);
+const SENDER: NodeId = NodeId::from_index(0);
 
 impl Pair<'_> {
     /// Builds the bus. `seed` decides the phase between the two clocks.
     pub(super) fn new(timing: BitTiming, engines: Engines, seed: u64) -> Self {
-        let (mut simulation, desk) = (Simulation::new(), Rc::default());
+        let (mut simulation, mailbox) = (Simulation::new(), Rc::default());
         let mode = Mode::FD | Mode::IN_ORDER | Mode::AUTO_RECOVER;
         for (name, sends) in [("sender", true), ("receiver", false)] {
             let node = Node::new(name, timing).mode(mode);
             let phase = Random::new(seed, ("clock", name, 0)).time_below(node.settings.clocks(1));
             let host = Player {
-                desk: Rc::clone(&desk),
+                mailbox: Rc::clone(&mailbox),
                 outbox: sends.then(|| Outbox::new(mode, usize::MAX)),
             };
             let added = simulation.add(engines.equip(node.phase(phase)), host);
@@ -59,7 +59,7 @@ impl Pair<'_> {
         }
         Self {
             simulation,
-            desk,
+            mailbox,
             expected: VecDeque::new(),
             receiver: None,
             summary: ReplaySummary::default(),
@@ -70,7 +70,7 @@ impl Pair<'_> {
     pub(super) fn send(&mut self, time: Time, frame: Frame) -> Result<(), Error> {
         self.simulation.run_until(self.bits(LEAD_IN_BITS) + time)?;
         self.deliver(WINDOW - 1)?;
-        self.desk.borrow_mut().to_send.push(frame);
+        self.mailbox.borrow_mut().to_send.push(frame);
         self.expected.push_back(frame);
         self.summary.sent += 1;
         self.simulation.wake(SENDER);
@@ -85,7 +85,7 @@ impl Pair<'_> {
         let (busy, duration) = (self.simulation.busy_time(), self.simulation.now());
         self.simulation.finish()?;
         Ok(ReplaySummary {
-            errors: self.desk.borrow().errors,
+            errors: self.mailbox.borrow().errors,
             duration_us: duration.as_micros_f64(),
             bus_load: busy.share_of(duration),
             ..self.summary
@@ -94,7 +94,7 @@ impl Pair<'_> {
 
     /// Runs until no more than `most` frames are on their way.
     fn deliver(&mut self, most: usize) -> Result<(), Error> {
-        let deadline = self.simulation.now() + self.bits(PATIENCE_BITS);
+        let deadline = self.simulation.now() + self.bits(TIMEOUT_BITS);
         self.collect()?;
         while self.expected.len() > most {
             if self.simulation.now() > deadline {
@@ -107,7 +107,7 @@ impl Pair<'_> {
     }
 
     fn collect(&mut self) -> Result<(), Error> {
-        let received = std::mem::take(&mut self.desk.borrow_mut().received);
+        let received = std::mem::take(&mut self.mailbox.borrow_mut().received);
         for (time, frame) in received {
             if self.expected.front() != Some(&frame) {
                 return Err(self.undelivered(Some(frame)));
@@ -124,11 +124,8 @@ impl Pair<'_> {
     fn undelivered(&self, found: Option<Frame>) -> Error {
         let text =
             |frame: Option<Frame>| frame.map_or("nothing".to_owned(), |frame| frame.to_string());
-        Error::Undelivered {
-            number: self.summary.received + 1,
-            sent: text(self.expected.front().copied()),
-            received: text(found),
-        }
+        let sent = text(self.expected.front().copied());
+        Error::undelivered(self.summary.received + 1, sent, text(found))
     }
 
     fn bits(&self, count: u64) -> Time {
@@ -138,7 +135,7 @@ impl Pair<'_> {
 
 /// The host of both nodes; only the sender has an outbox.
 struct Player {
-    desk: Rc<RefCell<Desk>>,
+    mailbox: Rc<RefCell<Mailbox>>,
     outbox: Option<Outbox<()>>,
 }
 
@@ -149,16 +146,19 @@ impl Host for Player {
 
     fn wake(&mut self, context: &mut Context<'_>) -> Result<Option<Time>, HostError> {
         let events = context.driver().take_events();
-        self.desk.borrow_mut().errors += u64::from(events.contains(Events::BUS_ERROR));
+        self.mailbox.borrow_mut().errors += u64::from(events.contains(Events::BUS_ERROR));
         if let Some(outbox) = &mut self.outbox {
-            for frame in self.desk.borrow_mut().to_send.drain(..) {
+            for frame in self.mailbox.borrow_mut().to_send.drain(..) {
                 let dropped = outbox.push(frame, Attempts::UNLIMITED, ());
                 debug_assert!(dropped.is_none(), "the outbox has no limit");
             }
             outbox.service(context, |_| {})?;
         } else if let Some(received) = context.driver().receive() {
             let time = context.time_of(received.timestamp);
-            self.desk.borrow_mut().received.push((time, received.frame));
+            self.mailbox
+                .borrow_mut()
+                .received
+                .push((time, received.frame));
         }
         Ok(None)
     }

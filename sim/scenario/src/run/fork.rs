@@ -4,7 +4,7 @@ use std::any::Any;
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use super::ledger::Ledger;
+use super::ledger::{Ledger, show_frames_to_slots};
 use super::{Run, Traffic};
 use crate::network::Parts;
 use crate::scenario::Scenario;
@@ -54,7 +54,7 @@ impl Run<'_> {
         let mut simulation = self
             .simulation
             .fork(&copy_traffic(&ledger, &network.parts))?;
-        super::slots::watch(&mut simulation, &ledger);
+        show_frames_to_slots(&mut simulation, &ledger);
         Some(Run {
             simulation,
             network,

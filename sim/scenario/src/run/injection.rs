@@ -5,9 +5,9 @@ use std::collections::BinaryHeap;
 
 use canforge_stack::DriverError;
 
-use crate::node::Settings;
 use crate::scenario::FaultPlan;
 use crate::{Context, Time};
+use canforge_bus::internal::Settings;
 
 /// The injector's count of bursts wraps at 2^16, and each bit can add 1.
 const BITS_BETWEEN_COUNTS: u64 = 1 << 15;

@@ -4,19 +4,19 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 use std::rc::Rc;
 
+use canforge_bus::internal::{Lanes, Width};
 use canforge_engine::Observation;
-use canforge_lanes::{Lanes, Width};
 use canforge_stack::Frame;
 
 use super::agenda::Agenda;
 use super::fork::copy_traffic;
 use super::ledger::Ledger;
 use super::{Entry, Run};
-use crate::bus::{LaneBus, Settling};
-use crate::host::{CopyHost, STACK_BYTES};
 use crate::network::Parts;
 use crate::scenario::{MessagePlan, Scenario};
 use crate::{BusFrame, Disturbance, Engines, Error, Time};
+use canforge_bus::internal::{CopyHost, STACK_BYTES};
+use canforge_bus::internal::{LaneBus, Settling};
 
 /// The pages that a host touches of its stack, its driver and its settings.
 const HOST_BYTES: usize = 16 << 10;

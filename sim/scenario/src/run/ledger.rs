@@ -1,11 +1,13 @@
 //! Follows each frame from its release to its fate, and keeps the totals.
 
+use std::cell::RefCell;
 use std::collections::{BTreeMap, HashMap};
+use std::rc::Rc;
 
 use canforge_stack::{Frame, Mode};
 
+use super::event_audit::Audit;
 use super::losses::Losses;
-use super::pubsub::Audit;
 use super::slots::SlotLedger;
 use super::{Entry, Fate, Latencies, Loss, MessageSummary, News, NodeSummary, Record, Summary};
 use crate::scenario::NodePlan;
@@ -66,7 +68,10 @@ impl Ledger {
 
     /// Adds a node, and returns it with the number of its first message.
     pub(super) fn enrol(&mut self, plan: &NodePlan) -> (NodeId, usize) {
-        let (node, first) = (NodeId(self.summary.nodes.len()), self.accounts.len());
+        let (node, first) = (
+            NodeId::from_index(self.summary.nodes.len()),
+            self.accounts.len(),
+        );
         let flags = plan.mode.contains(Mode::MRMC).then_some(0);
         self.losses.enrol(plan);
         self.summary.nodes.push(NodeSummary {
@@ -145,7 +150,7 @@ impl Ledger {
         } += 1;
         if fate == Fate::Sent {
             account.latencies.record(latency);
-            self.summary.nodes[record.node.0].sent += 1;
+            self.summary.nodes[record.node.index()].sent += 1;
         }
         totals.retries += record.errors.saturating_sub((fate == Fate::Failed).into());
         totals.arbitration_losses += record.losses;
@@ -172,7 +177,7 @@ impl Ledger {
     }
 
     pub(super) fn received(&mut self, node: NodeId, frame: &Frame, sof: Time) {
-        self.summary.nodes[node.0].received += 1;
+        self.summary.nodes[node.index()].received += 1;
         self.losses.received(node, frame, sof);
         if let Some(receptions) = self.by_identifier.get_mut(&frame.id_word()) {
             match receptions.last {
@@ -222,7 +227,7 @@ impl Ledger {
     /// Adds the lost receptions that are certain to the totals, and hands them over.
     pub(super) fn take_losses(&mut self) -> Vec<Loss> {
         for loss in &self.losses.found {
-            let totals = &mut self.summary.nodes[loss.receiver.0];
+            let totals = &mut self.summary.nodes[loss.receiver.index()];
             totals.lost.get_or_insert_default().count(loss.criticality);
         }
         std::mem::take(&mut self.losses.found)
@@ -238,7 +243,7 @@ impl Ledger {
         for (message, account) in summary.messages.iter_mut().zip(&self.accounts) {
             message.latency_us = account.latencies.summary();
         }
-        for (id, node) in (0..).map(NodeId).zip(&mut summary.nodes) {
+        for (id, node) in (0..).map(NodeId::from_index).zip(&mut summary.nodes) {
             let (settings, seen) = (simulation.settings(id), simulation.observe(id));
             node.preset = settings.preset.name();
             (node.clock_hz, node.drift_ppm) = (settings.timing.clock_hz(), settings.ppm);
@@ -265,4 +270,13 @@ impl Ledger {
         }
         summary
     }
+}
+
+/// Shows the slots of `ledger` each frame on the bus.
+pub(super) fn show_frames_to_slots(simulation: &mut Simulation<'_>, ledger: &Rc<RefCell<Ledger>>) {
+    let ledger = Rc::clone(ledger);
+    simulation.on_frame(move |seen| {
+        ledger.borrow_mut().slots.frame(seen);
+        Ok(())
+    });
 }

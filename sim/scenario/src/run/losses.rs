@@ -98,7 +98,7 @@ impl Losses {
             && let Some(stream) = self.streams.get_mut(&record.frame.id_word())
         {
             let passes = |filters: &Vec<Filter>| filters.iter().any(|it| it.matches(&record.frame));
-            let all = ((0..).map(NodeId).zip(&self.receivers))
+            let all = ((0..).map(NodeId::from_index).zip(&self.receivers))
                 .filter(|(id, node)| *id != record.node && node.filters.as_ref().is_none_or(passes))
                 .map(|(receiver, node)| Loss {
                     receiver,

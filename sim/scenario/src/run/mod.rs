@@ -12,9 +12,12 @@
 //! | `fork`, `lanes`, `network` | copies of a run, many of them at once, and the ways into its IP network |
 
 mod agenda;
+mod event_audit;
+mod event_summary;
 mod fork;
 mod injection;
 mod journal;
+#[cfg(feature = "lanes")]
 mod lanes;
 mod latency;
 mod ledger;
@@ -34,12 +37,13 @@ use crate::network::Network;
 use crate::scenario::Scenario;
 use crate::{Engines, Error, Host, Node, NodeId, Simulation, Time};
 use agenda::Agenda;
+pub use event_summary::{HandlerSummary, PubSubSummary};
 pub use journal::{Entry, News};
+#[cfg(feature = "lanes")]
 pub use lanes::LaneRun;
 pub use latency::{Latencies, LatencySummary};
 use ledger::Ledger;
 pub use losses::{Loss, LossCounts};
-pub use pubsub::{HandlerSummary, PubSubSummary};
 pub use record::{Fate, Record};
 pub use slots::SlotSummary;
 pub use summary::{ErrorCounts, MessageSummary, NodeSummary, Summary};
@@ -93,7 +97,7 @@ impl<'a> Run<'a> {
         let ledger = Ledger::new(scenario.seed, scenario.duration, plan.warnings());
         let ledger = Rc::new(RefCell::new(ledger));
         let mut simulation = Simulation::new();
-        slots::watch(&mut simulation, &ledger);
+        ledger::show_frames_to_slots(&mut simulation, &ledger);
         for (index, node) in plan.nodes.into_iter().enumerate() {
             let described = Node::from_settings(node.settings.clone());
             let mut traffic = Traffic::new(node, &ledger);
@@ -123,7 +127,10 @@ impl<'a> Run<'a> {
     /// The node of the scenario that has this name.
     pub fn node(&self, name: &str) -> Option<NodeId> {
         let nodes = &self.ledger.borrow().summary.nodes;
-        nodes.iter().position(|node| node.name == name).map(NodeId)
+        nodes
+            .iter()
+            .position(|node| node.name == name)
+            .map(NodeId::from_index)
     }
 
     /// What is legal in the scenario, but may not be meant. The summary repeats it.
@@ -201,7 +208,7 @@ impl<'a> Run<'a> {
 
     /// Those of the scenario, without any guests.
     fn nodes(&self) -> impl Iterator<Item = NodeId> + use<> {
-        (0..self.ledger.borrow().summary.nodes.len()).map(NodeId)
+        (0..self.ledger.borrow().summary.nodes.len()).map(NodeId::from_index)
     }
 
     fn pass_records_on(&mut self) {

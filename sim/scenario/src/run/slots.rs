@@ -1,16 +1,13 @@
 //! Follows each post to an XR slot until a frame on the bus shows it.
 
-use std::cell::RefCell;
 use std::collections::VecDeque;
-use std::rc::Rc;
 
 use canforge_stack::xr::{Bits, Slot, SlotKind};
 use serde::Serialize;
 
-use super::ledger::Ledger;
 use super::{Latencies, LatencySummary};
 use crate::scenario::NodePlan;
-use crate::{BusFrame, Simulation, Time};
+use crate::{BusFrame, Time};
 
 /// Beyond so many waiting posts of one slot, the newest are followed as one, which bounds the memory.
 const MOST_FOLLOWED: usize = 1024;
@@ -73,15 +70,6 @@ struct Account {
 #[derive(Clone, Default)]
 pub(super) struct SlotLedger(Vec<Account>);
 
-/// Shows the slots of `ledger` each frame on the bus.
-pub(super) fn watch(simulation: &mut Simulation<'_>, ledger: &Rc<RefCell<Ledger>>) {
-    let ledger = Rc::clone(ledger);
-    simulation.on_frame(move |seen| {
-        ledger.borrow_mut().slots.frame(seen);
-        Ok(())
-    });
-}
-
 impl SlotLedger {
     /// Adds the slots of a node, and returns the number of its first.
     pub(super) fn enrol(&mut self, node: &NodePlan) -> usize {
@@ -130,7 +118,7 @@ impl SlotLedger {
         account.waiting.push_back(post);
     }
 
-    fn frame(&mut self, seen: &BusFrame) {
+    pub(super) fn frame(&mut self, seen: &BusFrame) {
         for account in &mut self.0 {
             if let Ok(bits) = account.slot.read(&seen.frame) {
                 account.settle(bits, seen);

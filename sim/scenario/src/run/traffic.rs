@@ -104,7 +104,8 @@ impl Traffic {
             return Ok(next);
         };
         let timer = network.serve(context, &self.outbox)?;
-        self.ledger.borrow_mut().summary.nodes[self.node.0].sent += network.feeder.take_sent();
+        self.ledger.borrow_mut().summary.nodes[self.node.index()].sent +=
+            network.feeder.take_sent();
         Ok(earliest([timer, next]))
     }
 
@@ -132,7 +133,7 @@ impl Traffic {
         if let Some(role) = &mut self.pubsub {
             let buffers = 0..context.driver().config().tx_buffers();
             let sent = buffers.filter_map(|buffer| context.take_history(buffer).sent_at);
-            self.ledger.borrow_mut().summary.nodes[self.node.0].sent += sent.count() as u64;
+            self.ledger.borrow_mut().summary.nodes[self.node.index()].sent += sent.count() as u64;
             return Ok(earliest([
                 role.wake(context, on_bus, &self.ledger)?,
                 next_fault,
@@ -189,7 +190,7 @@ impl Traffic {
         };
         let end = self.ledger.borrow().end;
         if let Some(bursts) = injection.serve(context, end)? {
-            let totals = &mut self.ledger.borrow_mut().summary.nodes[self.node.0];
+            let totals = &mut self.ledger.borrow_mut().summary.nodes[self.node.index()];
             catch_up(&mut totals.bursts, bursts);
         }
         Ok(injection.alarm(end))
@@ -215,7 +216,7 @@ impl Traffic {
         {
             self.tell(context.now(), news);
         }
-        let totals = &mut self.ledger.borrow_mut().summary.nodes[self.node.0];
+        let totals = &mut self.ledger.borrow_mut().summary.nodes[self.node.index()];
         if let Some(Ok(flags)) = flags {
             catch_up(&mut totals.flags_sent, flags.sent);
             catch_up(&mut totals.flags_suppressed, flags.suppressed);

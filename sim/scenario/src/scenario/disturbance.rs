@@ -130,14 +130,16 @@ impl DisturbanceSpec {
         };
         Ok(match sender {
             Some(sender) => Disturbance::sent_bit(force, sender, place),
-            None => Disturbance::bit(force, receiver.unwrap_or(NodeId(0)), place),
+            None => Disturbance::bit(force, receiver.unwrap_or(NodeId::from_index(0)), place),
         })
     }
 }
 
 fn find_node(key: &str, name: &str, nodes: &[NodePlan]) -> Checked<NodeId> {
     let names = || nodes.iter().map(|node| node.settings.name.as_str());
-    let found = names().position(|other| other == name).map(NodeId);
+    let found = names()
+        .position(|other| other == name)
+        .map(NodeId::from_index);
     found.ok_or_else(|| Problem::at(key, unknown("node", name, names())))
 }
 

@@ -4,13 +4,13 @@
 //!
 //! | file | holds |
 //! |---|---|
-//! | `node`, `filter`, `message`, `slot`, `fault`, `disturbance` | a table, its checks, and the plan that a run follows for it |
-//! | `controller` | a node's preset, modes and bit timing |
-//! | `mrmc` | how much each message matters to each node |
+//! | `node`, `filter`, `message`, `slot`, `fault`, `disturbance` | a table, and the plan that a run follows for it |
+//! | `mode` | a node's modes |
+//! | `criticality` | how much each message matters to each node |
 //! | `pubsub` | brokers, publishers and subscribers |
 //! | `network` | the tables of IP hosts, routers, switches and LANs |
 //! | `timetable` | when things happen: at given times, periodically or at random |
-//! | `plan`, `xr`, `warnings` | the checks of the whole, those that set slots beside frames, and what is only doubtful |
+//! | `plan`, `warnings` | the checks that turn the tables into plans, and what is only doubtful |
 //! | `from_set`, `template` | the scenario of a DBC, a CSV or a log, and its commented file |
 //! | `masks` | the table of masks that a scenario may name, which is a file of its own |
 //! | `file`, `notation`, `reply` | reading and writing: the whole, and single values |
@@ -28,7 +28,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod controller;
+mod criticality;
 mod disturbance;
 mod fault;
 mod file;
@@ -36,7 +36,7 @@ mod filter;
 mod from_set;
 mod masks;
 mod message;
-mod mrmc;
+mod mode;
 mod network;
 mod node;
 mod notation;
@@ -49,7 +49,6 @@ mod source;
 mod template;
 mod timetable;
 mod warnings;
-mod xr;
 
 use std::path::PathBuf;
 
@@ -58,7 +57,8 @@ use canforge_stack::SamplePoint;
 use serde::{Deserialize, Serialize};
 
 use crate::Time;
-pub use controller::NodeMode;
+#[doc(hidden)]
+pub use criticality::parse_criticality;
 pub(crate) use disturbance::DisturbancePlan;
 pub use disturbance::DisturbanceSpec;
 pub(crate) use fault::FaultPlan;
@@ -67,8 +67,7 @@ pub use filter::FilterSpec;
 pub use masks::MaskTable;
 pub(crate) use message::MessagePlan;
 pub use message::{MessageSpec, Payload};
-#[doc(hidden)]
-pub use mrmc::parse_criticality;
+pub use mode::NodeMode;
 pub use network::{
     HostSpec, LanSpec, LinkKind, NetworkSpec, PingSpec, SwitchSpec, TransferSpec, UplinkSpec,
 };

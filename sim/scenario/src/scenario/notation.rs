@@ -3,17 +3,15 @@
 use std::fmt;
 use std::marker::PhantomData;
 
+use canforge_bus::internal::{BEFORE_HELP, EXPECTED_TIME};
 use canforge_engine::Preset;
-use canforge_formats::{Error, parse_rate, parse_sample_point, quoted};
+use canforge_formats::{Error, parse_rate, parse_sample_point};
 use canforge_stack::{Field, Frame, SamplePoint, si};
 use serde::de::{self, IntoDeserializer};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::problem::unknown;
 use crate::{Force, Time};
-
-/// Serde carries an error as one string, in which this stands before the remedy.
-pub(super) const HELP: &str = "\nhelp: ";
 
 /// A value that is written as text. A bare number is read as its digits.
 pub(super) trait Notation: Sized {
@@ -25,21 +23,6 @@ pub(super) trait Notation: Sized {
     /// For a value that takes a bare number, but not its digits in quotes.
     fn from_integer(_: u64) -> Option<Self> {
         None
-    }
-}
-
-impl Notation for Time {
-    const EXPECTED: &str = "a time such as \"10ms\"";
-
-    fn read(text: &str) -> Result<Self, Error> {
-        text.parse().map_err(|cause| {
-            Error::new(format!("{} is not a time: {cause}", quoted(text)))
-                .with_help("write it in quotes, as \"10ms\", \"2.5us\" or \"1s\"")
-        })
-    }
-
-    fn write(&self) -> String {
-        self.to_string().replace(' ', "")
     }
 }
 
@@ -112,7 +95,7 @@ impl<T: Notation> de::Visitor<'_> for Reader<T> {
 
     fn visit_str<E: de::Error>(self, text: &str) -> Result<T, E> {
         T::read(text).map_err(|error| match error.help() {
-            Some(help) => E::custom(format_args!("{}{HELP}{help}", error.cause())),
+            Some(help) => E::custom(format_args!("{}{BEFORE_HELP}{help}", error.cause())),
             None => E::custom(error.cause()),
         })
     }
@@ -159,18 +142,6 @@ pub(super) mod optional {
     }
 }
 
-impl<'de> Deserialize<'de> for Time {
-    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
-        deserialize(from)
-    }
-}
-
-impl Serialize for Time {
-    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
-        serialize(self, to)
-    }
-}
-
 /// Reads one time, or a list of them.
 pub(super) fn times<'de, D: Deserializer<'de>>(from: D) -> Result<Vec<Time>, D::Error> {
     struct Times;
@@ -179,11 +150,11 @@ pub(super) fn times<'de, D: Deserializer<'de>>(from: D) -> Result<Vec<Time>, D::
         type Value = Vec<Time>;
 
         fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-            write!(f, "{}, or a list of times", Time::EXPECTED)
+            write!(f, "{EXPECTED_TIME}, or a list of times")
         }
 
         fn visit_str<E: de::Error>(self, text: &str) -> Result<Vec<Time>, E> {
-            deserialize(text.into_deserializer()).map(|time| vec![time])
+            Time::deserialize(text.into_deserializer()).map(|time| vec![time])
         }
 
         fn visit_i64<E: de::Error>(self, number: i64) -> Result<Vec<Time>, E> {

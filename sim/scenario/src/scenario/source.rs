@@ -1,11 +1,11 @@
 //! A TOML file of the user's, and the line and column of whatever is wrong with it.
 
+use canforge_bus::internal::BEFORE_HELP;
 use canforge_formats::{Error, Lines};
 use serde::de::DeserializeOwned;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue, Deserializer};
 
-use super::notation::HELP;
 use super::problem::{Checked, Problem, unknown};
 
 const MAX_MIB: usize = 16;
@@ -125,7 +125,7 @@ impl Source {
             };
             let refusal = Error::new(format!("the key {key:?} is missing")).with_help(help);
             return self.mention_cut(self.locate(refusal, offset));
-        } else if let Some((cause, help)) = message.rsplit_once(HELP) {
+        } else if let Some((cause, help)) = message.rsplit_once(BEFORE_HELP) {
             Error::new(cause).with_help(help)
         } else if let Some((found, expected)) = between("invalid type: ", ", expected ")
             .or_else(|| between("invalid value: ", ", expected "))

@@ -42,7 +42,7 @@ macro_rules! timed_table {
         }
 
         impl $name {
-            fn times(&self) -> Keys<'_> {
+            pub(in crate::scenario) fn times(&self) -> Keys<'_> {
                 Keys {
                     at: &self.at,
                     period: self.period,

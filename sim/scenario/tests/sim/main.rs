@@ -1,15 +1,14 @@
-//! Tests of the simulator and the driver, through their public interfaces.
+//! Tests of scenarios and their runs, through their public interfaces.
 
-mod bench;
 mod bounds;
 mod building;
-mod driver;
-mod embedded_can;
 mod faults;
 mod masks;
 mod network;
 mod outputs;
 mod pubsub;
+#[path = "../../../bus/tests/bus/readers.rs"]
+mod readers;
 mod refusals;
 mod repeatability;
 mod runs;

@@ -5,7 +5,8 @@ use canforge_sim::stack::{Attempts, ErrorKind, ErrorState, Events, Frame};
 use canforge_sim::{Context, Engines, Fate, Host, HostError, Record, Run, Signals, Time, Traffic};
 
 use crate::outputs::{Outputs, outputs};
-use crate::support::{frame, scenario, summary, texts};
+use crate::readers::{frame, texts};
+use crate::support::{scenario, summary};
 
 const LISTENER: &str = "[[node]]\nname = 'listener'\n";
 

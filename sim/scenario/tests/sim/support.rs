@@ -1,24 +1,7 @@
 //! What several files of tests share.
 
 use canforge_sim::scenario::Scenario;
-use canforge_sim::stack::{Frame, Mode};
-use canforge_sim::{Bench, Engines, Node, NodeId, Run, Summary};
-
-pub(crate) fn frame(text: &str) -> Frame {
-    text.parse().unwrap()
-}
-
-pub(crate) fn texts(frames: impl IntoIterator<Item = Frame>) -> Vec<String> {
-    frames.into_iter().map(|frame| frame.to_string()).collect()
-}
-
-/// A node in `mode`, and a plain one.
-pub(crate) fn pair(mode: Mode) -> (Bench, NodeId, NodeId) {
-    let mut bench = Bench::new().lockstep();
-    let node = bench.add(Node::new("node", Bench::timing()).mode(mode));
-    let [peer] = bench.add_nodes(["peer"]);
-    (bench, node, peer)
-}
+use canforge_sim::{Engines, Run, Summary};
 
 /// A file for a bus at 500 kbit/s. `rest` starts on line 5, within `[bus]`.
 pub(crate) fn file(duration: &str, rest: &str) -> String {

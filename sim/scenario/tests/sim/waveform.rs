@@ -3,8 +3,9 @@
 use canforge_sim::engine::Mutant;
 use canforge_sim::stack::Config;
 use canforge_sim::{Engines, Error, Run, Signals};
-use vcd::{Command, Header, Parser};
+use vcd::{Header, Parser};
 
+use crate::readers::changes;
 use crate::support::scenario;
 
 const NODES: &str = "[[node]]\nname = 'a $end.b'\nmessage = [{ frame = '110#0011', at = '100us' }]\n\
@@ -22,33 +23,6 @@ fn record(signals: Signals) -> Vec<u8> {
 
 fn header(bytes: &[u8]) -> Header {
     Parser::new(bytes).parse_header().unwrap()
-}
-
-/// The values of one wire or text, with their times in nanoseconds, and the file's last time.
-pub(crate) fn changes(bytes: &[u8], path: &[&str]) -> (Vec<(u64, String)>, u64) {
-    let mut parser = Parser::new(bytes);
-    let header = parser.parse_header().unwrap();
-    let (scale, unit) = header.timescale.unwrap();
-    let code = header
-        .find_var(&[&["canforge"], path].concat())
-        .unwrap()
-        .code;
-    let (mut now, mut changes) = (0, Vec::new());
-    for command in parser {
-        match command.unwrap() {
-            Command::Timestamp(tick) => {
-                let time = tick * u64::from(scale) * 1_000_000_000 / unit.divisor();
-                assert!(time > now || tick == 0, "time goes back to {time}");
-                now = time;
-            }
-            Command::ChangeScalar(id, value) if id == code => {
-                changes.push((now, value.to_string()))
-            }
-            Command::ChangeString(id, text) if id == code => changes.push((now, text)),
-            _ => {}
-        }
-    }
-    (changes, now)
 }
 
 #[test]

@@ -3,8 +3,8 @@
 use canforge_sim::scenario::Scenario;
 use canforge_sim::{Engines, Run, Signals, Summary, Time};
 
-use crate::support::{file, refuse, scenario, summary, texts};
-use crate::waveform::changes;
+use crate::readers::{changes, texts};
+use crate::support::{file, refuse, scenario, summary};
 
 const POLLER: &str = "preset = 'full'\n[[node]]\nname = 'poller'\n\
                       message = [{ frame = '200#FFFF', xr = true, period = '1ms', offset = '500us' }]\n";

@@ -193,7 +193,7 @@ pub(super) const MISTAKES: &[Case] = &[
         "Phase 2 is nominal after a data-phase error at prescaler 1",
         |t| {
             let wire = edge_in_data(Switched);
-            let stuff_bit = Place {
+            let stuff_bit = BitName {
                 stuff: true,
                 ..(Data, 7).into()
             };

@@ -40,7 +40,7 @@ mod prelude {
     pub(super) use crate::frames::{ALTERNATING, frame, long_stuffed, ordinary, parse, search};
     pub(super) use crate::script::{Action, Script};
     pub(super) use crate::trials::Trials;
-    pub(super) use crate::wire::{DOMINANT, Place, Quirks, RECESSIVE, Wire, is_arbitration};
+    pub(super) use crate::wire::{BitName, DOMINANT, Quirks, RECESSIVE, Wire, is_arbitration};
 }
 
 const SECTIONS: &[(&str, &[Case])] = &[

@@ -2,7 +2,7 @@
 
 use canforge_driver::{Attempts, Counters, ErrorKind, Events, Frame, Outcome};
 
-use crate::wire::Place;
+use crate::wire::BitName;
 
 /// What the host does, or must find, at the start of a bit.
 #[derive(Clone, Debug)]
@@ -15,7 +15,7 @@ pub(crate) enum Action {
     LastError {
         kind: ErrorKind,
         transmitter: bool,
-        place: Place,
+        place: BitName,
     },
     Online(bool),
     RxReady(bool),

@@ -29,7 +29,7 @@ use std::collections::VecDeque;
 
 use canforge_driver::{BitTiming, Counters, Events, Field, Frame, Mode, Outcome, Phase, Segments};
 
-use crate::wire::{DOMINANT, Place, RECESSIVE};
+use crate::wire::{BitName, DOMINANT, RECESSIVE};
 use action::Request;
 pub(crate) use action::{Action, Stored};
 pub(crate) use signalling::standing;
@@ -38,7 +38,7 @@ use waveform::{Drive, Waveform};
 /// A bit that has yet to be played, with the levels that the two sides send in it.
 #[derive(Clone, Copy, Debug)]
 struct Step {
-    place: Place,
+    place: BitName,
     tester: bool,
     core: bool,
     phases: [Phase; 2],
@@ -46,7 +46,7 @@ struct Step {
 
 impl Step {
     /// A nominal bit in which the tester sends nothing.
-    fn quiet(place: impl Into<Place>, core: bool) -> Self {
+    fn quiet(place: impl Into<BitName>, core: bool) -> Self {
         Self {
             place: place.into(),
             tester: RECESSIVE,
@@ -161,7 +161,7 @@ impl Script {
     }
 
     /// Plays the bits before `place`.
-    pub(crate) fn until(&mut self, place: impl Into<Place>) -> &mut Self {
+    pub(crate) fn until(&mut self, place: impl Into<BitName>) -> &mut Self {
         let place = place.into();
         while self.peek().place != place {
             self.step();
@@ -170,7 +170,7 @@ impl Script {
     }
 
     /// Plays the bits up to `place`, and that one.
-    pub(crate) fn through(&mut self, place: impl Into<Place>) -> &mut Self {
+    pub(crate) fn through(&mut self, place: impl Into<BitName>) -> &mut Self {
         self.until(place).step()
     }
 

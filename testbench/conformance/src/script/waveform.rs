@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use canforge_driver::Segments;
 
-use crate::wire::{Place, RECESSIVE};
+use crate::wire::{BitName, RECESSIVE};
 
 /// What the tester does to `can_rx`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,7 +43,7 @@ impl Drive {
 /// A bit, where the core must have it.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Bit {
-    pub(crate) place: Place,
+    pub(crate) place: BitName,
     /// Its first clock.
     pub(crate) start: usize,
     /// The clock of its sample point.
@@ -90,7 +90,7 @@ impl Waveform {
     /// Adds a bit in which the core sends `sent`.
     pub(crate) fn push(
         &mut self,
-        place: Place,
+        place: BitName,
         drive: Drive,
         sent: bool,
         [head, tail]: [Segments; 2],

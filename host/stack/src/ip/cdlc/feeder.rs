@@ -21,11 +21,11 @@ pub struct Feeder {
 #[derive(Clone, Copy, Debug)]
 struct Fragment {
     frame: Frame,
-    place: Place,
+    place: FragmentState,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Place {
+enum FragmentState {
     Waiting,
     In(usize),
     Leaving(usize),
@@ -54,13 +54,13 @@ impl Feeder {
             let Fragment { frame, place } = self.fragments[index];
             let overtakes = index > 0 && frame.id() < self.fragments[index - 1].frame.id();
             match place {
-                Place::In(_) => {}
-                Place::Waiting if !overtakes => {
+                FragmentState::In(_) => {}
+                FragmentState::Waiting if !overtakes => {
                     let Some(buffer) = free.next() else { break };
                     driver.transmit_in(buffer, &frame, Attempts::UNLIMITED)?;
-                    self.fragments[index].place = Place::In(buffer);
+                    self.fragments[index].place = FragmentState::In(buffer);
                 }
-                Place::Waiting | Place::Leaving(_) => break,
+                FragmentState::Waiting | FragmentState::Leaving(_) => break,
             }
         }
         Ok(())
@@ -80,11 +80,11 @@ impl Feeder {
                 .fragments
                 .iter_mut()
                 .map(|fragment| &mut fragment.place);
-            let newest = places.rfind(|place| **place != Place::Waiting);
+            let newest = places.rfind(|place| **place != FragmentState::Waiting);
             match newest.map(|place| (*place, place)) {
-                Some((Place::In(buffer), place)) if free < frames => {
+                Some((FragmentState::In(buffer), place)) if free < frames => {
                     driver.abort(buffer)?;
-                    *place = Place::Leaving(buffer);
+                    *place = FragmentState::Leaving(buffer);
                 }
                 _ => break,
             }
@@ -98,7 +98,7 @@ impl Feeder {
     }
 
     fn take(&mut self, frame: Option<Frame>) -> bool {
-        let place = Place::Waiting;
+        let place = FragmentState::Waiting;
         frame.is_some_and(|frame| self.fragments.push(Fragment { frame, place }).is_ok())
     }
 
@@ -107,16 +107,18 @@ impl Feeder {
         let status = driver.tx_status();
         self.fragments.retain_mut(|Fragment { frame, place }| {
             let outcome = match *place {
-                Place::In(at) | Place::Leaving(at) if driver.frame_in(at) == Some(frame) => {
+                FragmentState::In(at) | FragmentState::Leaving(at)
+                    if driver.frame_in(at) == Some(frame) =>
+                {
                     status.outcome(at)
                 }
                 // Another frame has the buffer by now, so the outcome is gone. Only an abort leaves a doubt,
                 // and receivers ignore a fragment that comes twice.
-                Place::In(_) => Outcome::Sent,
-                Place::Leaving(_) | Place::Waiting => Outcome::Aborted,
+                FragmentState::In(_) => Outcome::Sent,
+                FragmentState::Leaving(_) | FragmentState::Waiting => Outcome::Aborted,
             };
             if outcome != Outcome::Pending {
-                *place = Place::Waiting;
+                *place = FragmentState::Waiting;
             }
             self.sent += u64::from(outcome == Outcome::Sent);
             outcome != Outcome::Sent

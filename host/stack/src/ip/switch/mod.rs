@@ -91,7 +91,7 @@ impl Settings {
 }
 
 /// A port, and on a CAN bus the address there.
-type Place = (usize, Option<u8>);
+type PortAndAddress = (usize, Option<u8>);
 
 /// A switch that remembers `ENTRIES` addresses. It has no queues: it decides, and calls its [`Outputs`].
 ///
@@ -101,7 +101,7 @@ pub struct Switch<const ENTRIES: usize = 64> {
     mac: Mac,
     ports: Vec<Port, MAX_PORTS>,
     /// The filtering database.
-    places: Table<Mac, Place, ENTRIES>,
+    places: Table<Mac, PortAndAddress, ENTRIES>,
     tree: Option<SpanningTree>,
     unat: Option<Unat<ENTRIES>>,
 }
@@ -178,7 +178,7 @@ impl<const ENTRIES: usize> Switch<ENTRIES> {
         self.relay(now, from, frame, outputs);
     }
 
-    fn learn(&mut self, now: Instant, mac: Mac, place: Place) {
+    fn learn(&mut self, now: Instant, mac: Mac, place: PortAndAddress) {
         if self.state(place.0) >= PortState::Learning {
             self.places.learn(now, mac, place);
         }
@@ -187,7 +187,7 @@ impl<const ENTRIES: usize> Switch<ENTRIES> {
     fn relay(
         &mut self,
         now: Instant,
-        from: Place,
+        from: PortAndAddress,
         frame: Ethernet<'_>,
         outputs: &mut impl Outputs,
     ) {
@@ -236,7 +236,7 @@ impl<const ENTRIES: usize> Switch<ENTRIES> {
 
 fn emit(
     kind: Port,
-    (port, node): Place,
+    (port, node): PortAndAddress,
     frame: Ethernet<'_>,
     as_ioc: bool,
     outputs: &mut impl Outputs,

@@ -5,9 +5,9 @@ mod transmit;
 
 use heapless::{Deque, Vec};
 
+use super::event::Payload;
 use super::inquiry::Inquiry;
 use super::urgency::Bitrate;
-use super::wire::Payload;
 use super::{Event, LongName, PubSubError, Subject, Tag, Urgency};
 use crate::{Config, Driver, RegisterBus};
 use transmit::Loaded;

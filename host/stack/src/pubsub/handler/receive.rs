@@ -1,7 +1,8 @@
 //! From the core to the subscribers.
 
 use super::Handler;
-use crate::pubsub::wire::{Message, Payload};
+use crate::pubsub::event::Payload;
+use crate::pubsub::wire::Message;
 use crate::pubsub::{Event, PubSubError, Subject, Tag, filters};
 use crate::{Driver, DriverError, Received, RegisterBus};
 

@@ -13,7 +13,7 @@ const MOST_REQUEST_BYTES: usize = 4096;
 /// A name has at most 256 characters of up to 5 bytes each, and stands twice.
 const MOST_RESPONSE_BYTES: usize = 4096;
 /// How long one client may keep the connection.
-const PATIENCE: Duration = Duration::from_secs(10);
+const TIMEOUT: Duration = Duration::from_secs(10);
 
 pub(crate) struct WebServer {
     /// As HTML.
@@ -89,7 +89,7 @@ impl App for WebServer {
                 (self.deadline, self.request) = (None, Vec::new());
             }
             state => {
-                let deadline = self.deadline.get_or_insert(now + PATIENCE);
+                let deadline = self.deadline.get_or_insert(now + TIMEOUT);
                 if state == tcp::State::TimeWait {
                     // Just long enough for the last acknowledgement to leave.
                     *deadline = (*deadline).min(now + Duration::from_millis(20));

@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use canforge_stack::Received;
 use canforge_stack::pubsub::{Handler, LongName, PubSubError, Subject, Subscriber, Urgency};
 
-use super::audit::Audit;
+use crate::run::event_audit::Audit;
 use crate::run::ledger::Ledger;
 use crate::scenario::{NODE_SUBJECTS, NodePlan, PublishPlan};
 use crate::{Context, HostError, NodeId, Time};
@@ -47,7 +47,7 @@ impl Client {
         let announced = Vec::from_iter(early.map(|plan| plan.subject));
         let set_up = || -> Result<_, PubSubError> {
             let mut handler = Handler::new(
-                LongName::new(node.0 as u16)?,
+                LongName::new(node.index() as u16)?,
                 plan.settings.timing.bitrate().round() as u32,
             );
             let subscriber = handler.add_subscriber()?;

@@ -1,21 +1,18 @@
-//! Publish/subscribe in a scenario: the firmware of its nodes, and an audit of every event.
+//! Publish/subscribe in a scenario: the firmware of its nodes.
 
-mod audit;
 mod broker;
 mod client;
-mod summary;
 
 use std::cell::RefCell;
 
 use canforge_stack::Received;
 
+use super::event_audit::Audit;
 use super::ledger::Ledger;
 use crate::scenario::{NodePlan, PubSubPlan};
 use crate::{Context, HostError, NodeId, Time};
-pub(super) use audit::Audit;
 use broker::BrokerHost;
 use client::Client;
-pub use summary::{HandlerSummary, PubSubSummary};
 
 /// What a node does beside reading its FIFO and counting its errors.
 #[derive(Clone)]

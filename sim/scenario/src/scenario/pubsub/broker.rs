@@ -37,7 +37,7 @@ pub struct BrokerSpec {
 }
 
 impl BrokerSpec {
-    pub(super) fn plan(&self, start: Time) -> Checked<PubSubPlan> {
+    pub(in crate::scenario) fn plan(&self, start: Time) -> Checked<PubSubPlan> {
         in_range("node_ids", self.node_ids, 0, MAX_NODE_ID.into())?;
         in_range("tags", self.tags, 0, BUS_SUBJECTS as u16)?;
         in_range(

@@ -1,13 +1,11 @@
 //! `[[node.publish]]`
 
-use canforge_stack::pubsub::{Event, Subject};
+use canforge_stack::pubsub::Subject;
 use serde::{Deserialize, Serialize};
 
+use crate::Time;
 use crate::scenario::notation::{self, is_default};
-use crate::scenario::problem::{Checked, in_range};
 use crate::scenario::timetable::{Keys, Timetable, timed_table};
-use crate::scenario::{NodePlan, Scenario};
-use crate::{Random, Time};
 
 timed_table! {
     /// `[[node.publish]]`: a subject and when its events are released. It has one of `at`, `period` and `rate`.
@@ -47,32 +45,5 @@ impl PublishSpec {
             subject: subject.0,
             ..Self::default()
         }
-    }
-
-    pub(super) fn plan(
-        &self,
-        scenario: &Scenario,
-        node: &NodePlan,
-        index: usize,
-    ) -> Checked<PublishPlan> {
-        in_range("length", self.length, 1, Event::MAX_BYTES)?;
-        in_range("priority", self.priority, 0, u8::MAX.into())?;
-        in_range(
-            "deadline",
-            self.deadline,
-            Time::from_micros(1),
-            Scenario::MAX_DURATION,
-        )?;
-        let random = Random::new(scenario.seed, ("events", &node.settings.name, index));
-        Ok(PublishPlan {
-            subject: Subject(self.subject),
-            length: self.length.unwrap_or(Event::MAX_BYTES),
-            deadline: self.deadline.or(self.period),
-            priority: self.priority.map(|priority| priority as u8),
-            late_binding: self.late_binding,
-            timetable: self
-                .times()
-                .plan(node.settings.start..scenario.duration, random)?,
-        })
     }
 }

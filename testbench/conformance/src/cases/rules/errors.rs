@@ -82,7 +82,7 @@ impl Script {
     }
 
     /// A dominant bit at `place` is a form error. An FD frame's ACK delimiter takes two.
-    pub(crate) fn form_error_at(&mut self, place: impl Into<Place>) -> &mut Self {
+    pub(crate) fn form_error_at(&mut self, place: impl Into<BitName>) -> &mut Self {
         let place = place.into();
         if place.field == AckDelimiter && self.frame().is_fd() {
             self.long_ack();

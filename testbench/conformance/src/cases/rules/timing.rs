@@ -11,11 +11,11 @@ use crate::cases::prelude::*;
 #[derive(Clone, Debug)]
 pub(crate) struct Site {
     wire: Wire,
-    place: Place,
+    place: BitName,
     transmitter: bool,
 }
 
-pub(crate) fn received(wire: Wire, place: impl Into<Place>) -> Site {
+pub(crate) fn received(wire: Wire, place: impl Into<BitName>) -> Site {
     Site {
         wire,
         place: place.into(),
@@ -23,7 +23,7 @@ pub(crate) fn received(wire: Wire, place: impl Into<Place>) -> Site {
     }
 }
 
-pub(crate) fn sent(wire: Wire, place: impl Into<Place>) -> Site {
+pub(crate) fn sent(wire: Wire, place: impl Into<BitName>) -> Site {
     Site {
         transmitter: true,
         ..received(wire, place)
@@ -242,7 +242,11 @@ pub(crate) fn nominal_kinds(t: &Trials) -> Vec<Kind> {
 }
 
 /// Bit `number` of [`edge_in_data`], in each of those kinds.
-pub(crate) fn in_nominal_data(t: &Trials, site: fn(Wire, Place) -> Site, number: u16) -> Vec<Site> {
+pub(crate) fn in_nominal_data(
+    t: &Trials,
+    site: fn(Wire, BitName) -> Site,
+    number: u16,
+) -> Vec<Site> {
     nominal_kinds(t)
         .into_iter()
         .map(|kind| site(edge_in_data(kind), (Data, number).into()))
@@ -250,7 +254,7 @@ pub(crate) fn in_nominal_data(t: &Trials, site: fn(Wire, Place) -> Site, number:
 }
 
 /// A wrong level for the one clock of the secondary sample point is found, at any loop delay.
-pub(crate) fn checks_at_secondary_sample_point(t: &mut Trials, wire: &Wire, places: &[Place]) {
+pub(crate) fn checks_at_secondary_sample_point(t: &mut Trials, wire: &Wire, places: &[BitName]) {
     for delay in 0..=t.longest_loop_delay() {
         for &place in places {
             t.run(|s| {

@@ -112,7 +112,7 @@ pub(crate) fn flags_wrong_stuff_bits(
     t: &mut Trials,
     nodes: &[Node],
     frames: &[Wire],
-    wanted: fn(&Wire, Place) -> bool,
+    wanted: fn(&Wire, BitName) -> bool,
 ) {
     for &node in nodes {
         for wire in frames {
@@ -123,11 +123,11 @@ pub(crate) fn flags_wrong_stuff_bits(
     }
 }
 
-pub(crate) fn fixed(wire: &Wire, place: Place) -> bool {
+pub(crate) fn fixed(wire: &Wire, place: BitName) -> bool {
     crate::wire::is_fixed_stuff(&wire.frame, place)
 }
 
-pub(crate) fn dynamic(wire: &Wire, place: Place) -> bool {
+pub(crate) fn dynamic(wire: &Wire, place: BitName) -> bool {
     !fixed(wire, place)
 }
 
@@ -198,7 +198,7 @@ pub(crate) fn notices_wrong_stuff_bits(
     t: &mut Trials,
     nodes: &[Node],
     frames: &[Wire],
-    wanted: fn(&Wire, Place) -> bool,
+    wanted: fn(&Wire, BitName) -> bool,
 ) {
     for &node in nodes {
         for wire in frames {
@@ -212,7 +212,7 @@ pub(crate) fn notices_wrong_stuff_bits(
     }
 }
 
-pub(crate) fn recessive_in_arbitration(wire: &Wire, place: Place) -> bool {
+pub(crate) fn recessive_in_arbitration(wire: &Wire, place: BitName) -> bool {
     wire.bit(place).level == RECESSIVE && is_arbitration(&wire.frame, place)
 }
 

@@ -14,12 +14,12 @@ use proptest::test_runner::{Config, TestError, TestRunner};
 
 use crate::random::config;
 use case::{Case, cases};
-use talker::{Diary, Talker};
+use talker::{HostRecord, Talker};
 
 /// The most places that are disturbed in one case.
 const HITS: usize = 12;
 /// Every bus is through by then, bus-off and recovery included.
-const PATIENCE_BITS: u64 = 200_000;
+const TIMEOUT_BITS: u64 = 200_000;
 
 fn check(
     config: Config,
@@ -39,7 +39,7 @@ fn disturb(case: &Case, bench: &mut Bench, nodes: &[NodeId]) {
 }
 
 /// Runs `case` until every frame is sent, with `mutant` as the first node's core if there is one.
-fn run(case: &Case, bench: &mut Bench, mutant: Option<&Mutant>) -> Vec<Diary> {
+fn run(case: &Case, bench: &mut Bench, mutant: Option<&Mutant>) -> Vec<HostRecord> {
     let add = |index| {
         let mut node = case.node(index);
         if let Some(mutant) = mutant.filter(|_| index == 0) {
@@ -54,7 +54,7 @@ fn run(case: &Case, bench: &mut Bench, mutant: Option<&Mutant>) -> Vec<Diary> {
         .all(|&node| bench.host::<Talker>(node).is_done())
     {
         assert!(
-            bench.now() < bench.bit_time() * PATIENCE_BITS,
+            bench.now() < bench.bit_time() * TIMEOUT_BITS,
             "some frame is never sent"
         );
         bench.run_bits(50);
@@ -62,7 +62,7 @@ fn run(case: &Case, bench: &mut Bench, mutant: Option<&Mutant>) -> Vec<Diary> {
     bench.run_until_idle();
     nodes
         .iter()
-        .map(|&node| bench.host::<Talker>(node).diary.clone())
+        .map(|&node| bench.host::<Talker>(node).record.clone())
         .collect()
 }
 
@@ -83,10 +83,10 @@ fn sorted(frames: &[Frame]) -> Vec<String> {
 
 fn clean_bus_delivers_every_frame_once(case: &Case) {
     let mut bench = Bench::new().lockstep();
-    for (index, diary) in run(case, &mut bench, None).iter().enumerate() {
-        assert_eq!(diary.errors, [], "node{index}");
+    for (index, record) in run(case, &mut bench, None).iter().enumerate() {
+        assert_eq!(record.errors, [], "node{index}");
         assert_eq!(
-            sorted(&diary.received),
+            sorted(&record.received),
             sorted(&frames_for(case, index)),
             "node{index}"
         );
@@ -94,26 +94,26 @@ fn clean_bus_delivers_every_frame_once(case: &Case) {
 }
 
 /// The model also runs alone, where its own `can_tx` makes the bus.
-fn disturbed_bus_agrees_with_the_model(case: &Case) -> Vec<Diary> {
+fn disturbed_bus_agrees_with_the_model(case: &Case) -> Vec<HostRecord> {
     let mut bench = Bench::new().lockstep();
-    let diaries = run(case, &mut bench, None);
+    let records = run(case, &mut bench, None);
     let mut alone = Bench::new().engine(EngineKind::Model).signals(None);
-    assert_eq!(diaries, run(case, &mut alone, None));
+    assert_eq!(records, run(case, &mut alone, None));
     assert_eq!(bench.frames(), alone.frames());
-    for (index, diary) in diaries.iter().enumerate() {
+    for (index, record) in records.iter().enumerate() {
         // An error-passive sender sets ESI by itself.
         let sent: Vec<_> = frames_for(case, index)
             .iter()
             .map(|frame| frame.with_esi(false))
             .collect();
-        for frame in &diary.received {
+        for frame in &record.received {
             assert!(
                 sent.contains(&frame.with_esi(false)),
                 "node{index} received {frame}, which nobody sent"
             );
         }
     }
-    diaries
+    records
 }
 
 #[test]
@@ -125,18 +125,18 @@ fn drift_within_tolerance_brings_no_error_and_every_frame_once() {
 fn disturbed_buses_agree_with_the_model_on_every_clock_frame_and_counter() {
     let seen = RefCell::new(Vec::new());
     let property = |case: &Case| {
-        let diaries = disturbed_bus_agrees_with_the_model(case);
-        seen.borrow_mut().extend(diaries);
+        let records = disturbed_bus_agrees_with_the_model(case);
+        seen.borrow_mut().extend(records);
     };
     check(config(16), HITS, property).unwrap();
 
     // Agreement means little unless the cases got this far.
     let seen = seen.into_inner();
     for &kind in ErrorKind::ALL {
-        let mut errors = seen.iter().flat_map(|diary| &diary.errors);
+        let mut errors = seen.iter().flat_map(|record| &record.errors);
         assert!(errors.any(|error| error.kind == kind), "no {kind} error");
     }
-    let mut counters = seen.iter().flat_map(|diary| &diary.counters);
+    let mut counters = seen.iter().flat_map(|record| &record.counters);
     assert!(
         counters.any(|counters| counters.tec > 127),
         "no sender became error passive"

@@ -14,7 +14,7 @@ use proptest::test_runner::TestRunner;
 
 use super::case::{Case, cases};
 use super::talker::Talker;
-use super::{HITS, PATIENCE_BITS, config, disturb};
+use super::{HITS, TIMEOUT_BITS, config, disturb};
 
 /// What one node has beside its part of a [`Case`].
 #[derive(Clone, Debug)]
@@ -180,7 +180,7 @@ fn run(bench: &mut Bench, nodes: &[NodeId]) -> [bool; 3] {
         .all(|&node| bench.host::<Timed>(node).1.is_done())
     {
         assert!(
-            bench.now() < bench.bit_time() * PATIENCE_BITS,
+            bench.now() < bench.bit_time() * TIMEOUT_BITS,
             "some frame is never sent"
         );
         for _ in 0..10 {
@@ -269,7 +269,7 @@ fn harmless_settings_equal_a_plain_controller(buses: u32) {
         let nodes = Vec::from_iter((0..case.nodes.len()).zip(&extras).map(add));
         disturb(&case, &mut bench, &nodes);
         run(&mut bench, &nodes);
-        errors.set(errors.get() + bench.host::<Timed>(nodes[0]).1.diary.errors.len());
+        errors.set(errors.get() + bench.host::<Timed>(nodes[0]).1.record.errors.len());
         Ok(())
     };
     TestRunner::new(config(buses))

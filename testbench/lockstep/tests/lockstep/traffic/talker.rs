@@ -7,7 +7,7 @@ use canforge_stack::{Attempts, BusError, Counters, Events, Frame, Mode};
 
 /// All that one host learnt through its registers.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(super) struct Diary {
+pub(super) struct HostRecord {
     pub(super) received: Vec<Frame>,
     pub(super) errors: Vec<BusError>,
     /// As it found them after each event.
@@ -18,7 +18,7 @@ pub(super) struct Diary {
 pub(super) struct Talker {
     frames: VecDeque<(Time, Frame)>,
     outbox: Outbox<()>,
-    pub(super) diary: Diary,
+    pub(super) record: HostRecord,
 }
 
 impl Talker {
@@ -26,7 +26,7 @@ impl Talker {
         Self {
             outbox: Outbox::new(Mode::empty(), frames.len()),
             frames: frames.into(),
-            diary: Diary::default(),
+            record: HostRecord::default(),
         }
     }
 
@@ -44,12 +44,12 @@ impl Host for Talker {
         let driver = context.driver();
         let events = driver.take_events();
         if events.contains(Events::BUS_ERROR) {
-            self.diary.errors.extend(driver.last_error());
+            self.record.errors.extend(driver.last_error());
         }
         if !events.is_empty() {
-            self.diary.counters.push(driver.counters());
+            self.record.counters.push(driver.counters());
         }
-        self.diary
+        self.record
             .received
             .extend(driver.receive().map(|received| received.frame));
         while let Some((_, frame)) = self.frames.pop_front_if(|(time, _)| *time <= context.now()) {

@@ -1,0 +1,60 @@
+//! The plain data of a node, which a scenario fills in and copies.
+
+use canforge_driver::fault::Fault;
+use canforge_driver::mrmc::{Criticality, Rid};
+use canforge_driver::{BitTiming, Config, Filter, Mode};
+use canforge_engine::Preset;
+
+use crate::Time;
+
+/// All of a [`Node`](crate::Node) that is plain data. Its methods explain the fields.
+#[derive(Clone, Debug, PartialEq)]
+#[doc(hidden)]
+pub struct Settings {
+    pub name: String,
+    pub preset: Preset,
+    pub timing: BitTiming,
+    pub ppm: f64,
+    pub phase: Time,
+    pub tx_delay: Time,
+    pub rx_delay: Time,
+    pub mode: Option<Mode>,
+    pub filters: Option<Vec<Filter>>,
+    pub criticalities: Vec<(Rid, Criticality)>,
+    /// `None` leaves the injector off.
+    pub faults: Option<Vec<Fault>>,
+    pub start: Time,
+    /// The core is enabled no sooner than this after `start`.
+    pub hold: Time,
+}
+
+impl Settings {
+    /// The mode of a node that is given none.
+    pub fn usual_mode(config: Config) -> Mode {
+        let mut mode = Mode::AUTO_RECOVER;
+        mode.set(Mode::FD, config.fd());
+        mode
+    }
+
+    /// The nominal length of so many clocks.
+    pub fn clocks(&self, count: u32) -> Time {
+        Time::from_secs(count.into()) / self.timing.clock_hz().into()
+    }
+
+    /// At least the time from `start` until its host could enable the core.
+    pub fn set_up_time(&self) -> Time {
+        const CLOCKS_FOR_THE_TABLE: u32 = 64;
+        const CLOCKS_PER_MATCHER: u32 = 96;
+        let matchers = self.filters.iter().flatten().count() + self.faults.iter().flatten().count();
+        self.clocks(CLOCKS_FOR_THE_TABLE + CLOCKS_PER_MATCHER * matchers as u32)
+    }
+
+    pub fn bit_time(&self) -> Time {
+        self.clocks(self.timing.nominal().clocks())
+    }
+
+    pub fn shortest_bit(&self) -> Time {
+        let segments = self.timing.data().unwrap_or(self.timing.nominal());
+        self.clocks(segments.clocks())
+    }
+}

@@ -1,0 +1,7 @@
+//! Tests of `Bench`, and of the driver on it, through their public interfaces.
+
+mod bench;
+mod driver;
+mod embedded_can;
+mod readers;
+mod support;

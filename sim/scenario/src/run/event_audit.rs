@@ -1,0 +1,155 @@
+//! Follows each event from its publisher to every subscriber, by the counter in its first byte.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+use canforge_stack::pubsub::{Event, Subject};
+
+use super::{HandlerSummary, PubSubSummary};
+use crate::{Latencies, Time};
+
+/// The events that one byte tells apart. An outbox holds far fewer.
+const WINDOW: usize = 256;
+
+/// The events of one subject from one node.
+#[derive(Clone)]
+struct Stream {
+    node: usize,
+    published: u64,
+    waiting: u64,
+    /// The release times of the latest, by their first byte.
+    released: Box<[Time; WINDOW]>,
+}
+
+/// How far one subscriber has come in one stream.
+#[derive(Clone)]
+struct Progress {
+    /// The first event that is owed to it: the next to be published when its subject was bound.
+    first: u64,
+    /// One past the newest that it has had.
+    next: u64,
+    /// Those that it has had, before `first` and from there on.
+    early: u64,
+    owed: u64,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Audit {
+    pub(super) nodes: Vec<HandlerSummary>,
+    streams: Vec<Stream>,
+    by_subject: HashMap<Subject, Vec<usize>>,
+    /// By subscribing node and stream.
+    progress: BTreeMap<(usize, usize), Progress>,
+    duplicates: u64,
+    out_of_order: u64,
+    latencies: Latencies,
+}
+
+impl Audit {
+    pub(super) fn add_node(&mut self, name: &str) -> usize {
+        self.nodes.push(HandlerSummary {
+            name: name.to_owned(),
+            ..HandlerSummary::default()
+        });
+        self.nodes.len() - 1
+    }
+
+    pub(super) fn add_stream(&mut self, node: usize, subject: Subject) -> usize {
+        self.by_subject
+            .entry(subject)
+            .or_default()
+            .push(self.streams.len());
+        self.streams.push(Stream {
+            node,
+            published: 0,
+            waiting: 0,
+            released: Box::new([Time::ZERO; _]),
+        });
+        self.streams.len() - 1
+    }
+
+    pub(super) fn subscribed(&mut self, node: usize, subject: Subject) {
+        for &stream in self.by_subject.get(&subject).into_iter().flatten() {
+            let first = self.streams[stream].published;
+            self.progress.insert(
+                (node, stream),
+                Progress {
+                    first,
+                    next: 0,
+                    early: 0,
+                    owed: 0,
+                },
+            );
+        }
+    }
+
+    pub(super) fn next_number(&self, stream: usize) -> u64 {
+        self.streams[stream].published
+    }
+
+    pub(super) fn published(&mut self, stream: usize, released: Time) {
+        let stream = &mut self.streams[stream];
+        stream.released[stream.published as usize % WINDOW] = released;
+        stream.published += 1;
+        stream.waiting += 1;
+        self.nodes[stream.node].published += 1;
+    }
+
+    pub(super) fn set_waiting(&mut self, stream: usize, waiting: usize) {
+        self.streams[stream].waiting = waiting as u64;
+    }
+
+    /// An event that no publisher of the scenario can have sent, say a plain message, is left out.
+    pub(super) fn delivered(&mut self, node: usize, event: &Event, now: Time) -> Option<()> {
+        let from_publisher = |&&stream: &&usize| {
+            self.nodes[self.streams[stream].node].node_id == Some(event.publisher)
+        };
+        let index = *self
+            .by_subject
+            .get(&event.subject)?
+            .iter()
+            .find(from_publisher)?;
+        let (stream, progress) = (&self.streams[index], self.progress.get_mut(&(node, index))?);
+        let (byte, newest) = (*event.data().first()?, stream.published.checked_sub(1)?);
+        let number = newest.checked_sub((newest as u8).wrapping_sub(byte).into())?;
+        if number + 1 == progress.next {
+            self.duplicates += 1;
+        } else if number < progress.next {
+            self.out_of_order += 1;
+        } else {
+            progress.next = number + 1;
+            progress.early += u64::from(number < progress.first);
+            progress.owed += u64::from(number >= progress.first);
+            self.nodes[node].delivered += 1;
+            self.latencies
+                .record(now - stream.released[usize::from(byte)]);
+        }
+        Some(())
+    }
+
+    /// `None` if no node has a handler.
+    pub(super) fn summary(&self) -> Option<PubSubSummary> {
+        let (mut lost, mut missed) = (0, 0);
+        for (&(_, stream), progress) in &self.progress {
+            let gone = self.streams[stream].published - self.streams[stream].waiting;
+            lost += gone.saturating_sub(progress.first + progress.owed);
+            missed += gone.min(progress.first).saturating_sub(progress.early);
+        }
+        let total = |of: fn(&HandlerSummary) -> u64| self.nodes.iter().map(of).sum();
+        (!self.nodes.is_empty()).then(|| PubSubSummary {
+            distinct_node_ids: BTreeSet::from_iter(
+                self.nodes.iter().filter_map(|node| node.node_id),
+            )
+            .len(),
+            published: total(|node| node.published),
+            refused: total(|node| node.refused),
+            late: total(|node| node.late),
+            delivered: total(|node| node.delivered),
+            lost,
+            missed,
+            duplicates: self.duplicates,
+            out_of_order: self.out_of_order,
+            latency_us: self.latencies.summary(),
+            nodes: self.nodes.clone(),
+        })
+    }
+}
