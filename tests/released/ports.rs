@@ -32,7 +32,9 @@ fn every_design_keeps_its_files_top_module_and_ports() {
             }
         }
         let ports = ports(&verilog, top).unwrap_or_else(|| panic!("{design} has no module {top}"));
-        for port in ports {
+        // A new input would float in every design that instantiates this one.
+        let count = format!("{} ports", ports.len());
+        for port in ports.into_iter().chain([count]) {
             facts.add(format_args!("{design} has module {top}"), port);
         }
     }

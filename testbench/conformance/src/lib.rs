@@ -38,6 +38,9 @@ mod target;
 mod timing;
 mod trials;
 mod wire;
+#[cfg(test)]
+#[path = "../../../sim/model/tests/rules/wire_vectors.rs"]
+mod wire_vectors;
 
 pub use cases::{Case, UnknownClause};
 pub use failure::Failure;

@@ -304,16 +304,8 @@ mod tests {
     #[test]
     #[ignore = "needs the corpus"]
     fn the_encoder_gives_the_bits_that_real_controllers_sent() {
-        let corpus = std::env::var("CANFORGE_CORPUS").expect("CANFORGE_CORPUS names the corpus");
-        let table = std::fs::read_to_string(format!("{corpus}/wire-vectors.tsv")).unwrap();
-        let rows: Vec<Vec<_>> = table
-            .lines()
-            .skip(1)
-            .map(|row| row.split('\t').collect())
-            .collect();
-        assert_eq!(rows.len(), 14);
-        for row in rows {
-            assert_eq!(text(row[0]), row[7], "{}", row[0]);
+        for [frame, .., bits] in crate::wire_vectors::rows() {
+            assert_eq!(text(&frame), bits, "{frame}");
         }
     }
 }

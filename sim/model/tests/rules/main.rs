@@ -16,4 +16,5 @@ mod refusals;
 mod registers;
 mod timing;
 mod vectors;
+mod wire_vectors;
 mod xr;

@@ -1,21 +1,10 @@
 //! Frames that real controllers have put on real wires.
 
-use std::path::Path;
-
 use canforge_driver::Field;
 use canforge_model::wire;
 
 use crate::bench::*;
-
-fn rows() -> Vec<[String; 8]> {
-    let corpus = std::env::var("CANFORGE_CORPUS").expect("CANFORGE_CORPUS names the corpus");
-    let table = std::fs::read_to_string(Path::new(&corpus).join("wire-vectors.tsv")).unwrap();
-    let cells = |line: &str| line.split('\t').map(String::from).collect::<Vec<_>>();
-    let lines = table.lines().skip(1);
-    let rows: Vec<_> = lines.map(|line| cells(line).try_into().unwrap()).collect();
-    assert_eq!(rows.len(), 14);
-    rows
-}
+use crate::wire_vectors::rows;
 
 fn digits(levels: impl Iterator<Item = bool>) -> String {
     levels.map(|level| if level { '1' } else { '0' }).collect()

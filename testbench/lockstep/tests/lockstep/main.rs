@@ -5,4 +5,6 @@ mod mrmc;
 mod random;
 mod traffic;
 mod vectors;
+#[path = "../../../../sim/model/tests/rules/wire_vectors.rs"]
+mod wire_vectors;
 mod xr;

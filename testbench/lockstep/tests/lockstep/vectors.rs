@@ -1,27 +1,15 @@
 //! Frames that real controllers have put on real wires, sent by the RTL.
 
-use std::path::Path;
-use std::{env, fs};
-
 use canforge_sim::Bench;
 use canforge_stack::Field;
 
 #[test]
 #[ignore = "needs the corpus"]
 fn the_rtl_sends_every_wire_vector_bit_for_bit() {
-    let corpus = env::var_os("CANFORGE_CORPUS").expect("CANFORGE_CORPUS names the corpus");
-    let table = fs::read_to_string(Path::new(&corpus).join("wire-vectors.tsv")).unwrap();
-    let rows: Vec<Vec<_>> = table
-        .lines()
-        .skip(1)
-        .map(|row| row.split('\t').collect())
-        .collect();
-    assert_eq!(rows.len(), 14);
-
     let mut bench = Bench::new().lockstep();
     let [sender, receiver] = bench.add_nodes(["sender", "receiver"]);
-    for row in rows {
-        let (frame, expected) = (row[0], row[7]);
+    for [frame, .., expected] in &crate::wire_vectors::rows() {
+        let (frame, expected) = (frame.as_str(), expected.as_str());
         bench.send(sender, frame);
         bench.expect_frame(receiver, frame);
         bench.run_until_idle();
