@@ -68,7 +68,9 @@ impl Mutant {
         })
     }
 
-    fn of(netlist: &Netlist) -> Self {
+    /// `netlist` is that of a `WishboneController`.
+    #[doc(hidden)]
+    pub fn of(netlist: &Netlist) -> Self {
         let design = Interpreter::new(netlist);
         let handle = |path| design.handle(path).expect("the build script has found it");
         Self {

@@ -1,4 +1,4 @@
-//! A core's pins as plain numbers, for the harnesses in C++ and Verilog.
+//! A core's pins as plain numbers, for the harnesses in C++, Verilog and generated Rust.
 
 use canforge_engine::{Inputs, Outputs};
 

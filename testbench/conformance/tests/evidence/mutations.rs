@@ -1,95 +1,171 @@
-//! Plants faults in the protocol engine's netlist, to measure how many of them the tests find.
+//! Plants faults all over the netlist of `full`, to measure how many of them the tests find.
 
-use std::num::NonZeroUsize;
+use std::cell::RefCell;
 use std::ops::Range;
+use std::rc::Rc;
 
 use canforge_conformance::{Case, Depth, Target, Timing, Verdict};
-use canforge_engine::{Engine, Mutant, Mutation, Preset};
+use canforge_engine::{Engine, EngineKind, Inputs, Mutant, Observation, Outputs, Preset};
 use canforge_testbench::chaos;
+use canforge_testbench::mutants::Mutants;
 use rayon::prelude::*;
 
 const SEED: u64 = 16845;
-const ONE_TRIAL: Depth = Depth::AtMost(NonZeroUsize::MIN);
+const COUNT: usize = 600;
 
 /// A part of the tests that CI runs.
 #[derive(Debug)]
 enum Stage {
-    /// Every case, at the fastest timing.
-    Conformance(Depth),
     /// These seeds of the random host, beside the model.
     Lockstep(Range<u64>),
+    /// Every case.
+    Conformance(Timing, Depth),
 }
 
-/// The cheapest first. A mutant is interpreted, which is too slow for every trial at every timing,
-/// so the whole suite catches at least what these do.
-const STAGES: [Stage; 5] = [
-    Stage::Conformance(ONE_TRIAL),
-    Stage::Lockstep(0..30),
-    Stage::Conformance(Depth::QUICK),
-    Stage::Lockstep(30..100),
-    Stage::Lockstep(100..300),
+/// The cheapest first. The directed tests of XR, MRMC+ and the host ports are not among them, nor are the proofs, so
+/// the whole suite catches at least what these do.
+const STAGES: [Stage; 4] = [
+    Stage::Lockstep(0..100),
+    Stage::Conformance(Timing::Fastest, Depth::QUICK),
+    Stage::Lockstep(100..1500),
+    Stage::Conformance(Timing::Fastest, Depth::Full),
 ];
 
-/// The first test of `stage` that `mutant` fails.
-fn first_failure(mutant: &Mutant, cases: &[&'static Case], stage: &Stage) -> Option<String> {
-    let engine = |_| Box::new(mutant.clone()) as Box<dyn Engine>;
-    match stage {
-        &Stage::Conformance(depth) => {
-            let target = Target::new(&engine, Preset::Fd, Timing::Fastest);
-            let fails =
-                |case: &&&'static Case| matches!(target.run(case, depth), Verdict::Failed(_));
-            cases
-                .iter()
-                .find(fails)
-                .map(|case| case.clause().to_owned())
+/// What went into a core at each clock, and what it then showed.
+type Trace = Vec<(Inputs, Outputs, Observation)>;
+
+struct Traced(Box<dyn Engine>, Rc<RefCell<Trace>>);
+
+impl Engine for Traced {
+    fn clock(&mut self, inputs: &Inputs) -> Outputs {
+        let outputs = self.0.clock(inputs);
+        self.1
+            .borrow_mut()
+            .push((*inputs, outputs, self.0.observe()));
+        outputs
+    }
+
+    fn observe(&self) -> Observation {
+        self.0.observe()
+    }
+}
+
+/// The `full` nodes of one random bus, where they agree with the model. `sound` makes their RTL.
+///
+/// Up to its first difference a mutant leaves the bus as it is, so it can be held against these alone.
+fn traces(seed: u64, sound: impl Fn() -> Box<dyn Engine>) -> Vec<Trace> {
+    let mut traces = Vec::new();
+    let make = |preset: Preset| match preset {
+        Preset::Full => {
+            let trace = Rc::default();
+            traces.push(Rc::clone(&trace));
+            (preset.config(), Box::new(Traced(sound(), trace)) as _)
         }
+        _ => (preset.config(), EngineKind::Rtl.build(preset)),
+    };
+    chaos::run_with(seed, make).expect("the core agrees when it has no mutation");
+    traces.into_iter().map(|trace| trace.take()).collect()
+}
+
+fn first_difference(mut core: Box<dyn Engine>, trace: &Trace) -> Option<usize> {
+    let mut clocks = trace.iter();
+    clocks.position(|(inputs, outputs, seen)| {
+        core.clock(inputs) != *outputs || core.observe() != *seen
+    })
+}
+
+/// Takes from `survivors` each one for which `failure` names a test.
+fn catch(
+    mutants: &Mutants,
+    survivors: &mut Vec<usize>,
+    failure: impl Fn(usize) -> Option<String> + Sync,
+) {
+    let survives = |&index: &usize| {
+        let report = |test: &String| println!("{test:9} catches {}", mutants.mutations[index]);
+        failure(index).inspect(report).is_none()
+    };
+    *survivors = survivors
+        .par_drain(..)
+        .with_max_len(1)
+        .filter(survives)
+        .collect();
+}
+
+fn run_stage(mutants: &Mutants, survivors: &mut Vec<usize>, stage: &Stage) {
+    match stage {
         Stage::Lockstep(seeds) => {
-            let differs =
-                |&seed: &u64| chaos::run(seed, Some((Preset::Fd, engine(Preset::Fd)))).is_err();
-            seeds
-                .clone()
-                .find(differs)
-                .map(|seed| format!("seed {seed}"))
+            for seed in seeds.clone() {
+                let traces = traces(seed, || mutants.core(None));
+                catch(mutants, survivors, |index| {
+                    let differs = |trace| first_difference(mutants.core(Some(index)), trace);
+                    traces
+                        .iter()
+                        .find_map(differs)
+                        .map(|_| format!("seed {seed}"))
+                });
+            }
+        }
+        &Stage::Conformance(timing, depth) => {
+            let cases = Case::all();
+            let first_failure = |index| {
+                let core = |_| mutants.core(index);
+                let target = Target::new(&core, Preset::Full, timing);
+                let fails = |case: &&&Case| matches!(target.run(case, depth), Verdict::Failed(_));
+                cases
+                    .iter()
+                    .find(fails)
+                    .map(|case| case.clause().to_owned())
+            };
+            assert_eq!(first_failure(None), None, "the core fails with no mutation");
+            catch(mutants, survivors, |index| first_failure(Some(index)));
         }
     }
 }
 
-/// `CANFORGE_MUTATIONS` sets another count than 200.
+/// `CANFORGE_MUTATIONS` sets another count.
 #[test]
-#[ignore = "interprets the netlist for a long time"]
-fn on_demand_the_tests_catch_95_percent_of_mutations() {
-    let count = std::env::var("CANFORGE_MUTATIONS").map_or(200, |text| {
+#[ignore = "takes some minutes"]
+fn on_demand_the_tests_catch_97_percent_of_mutations() {
+    let count = std::env::var("CANFORGE_MUTATIONS").map_or(COUNT, |text| {
         text.parse().expect("CANFORGE_MUTATIONS is a number")
     });
     assert!(count > 0, "CANFORGE_MUTATIONS is 0");
-    let (cases, sound) = (Case::all(), Mutant::new(Preset::Fd.config()));
-    let mut survivors = Vec::from_iter(Mutant::seeded(Preset::Fd.config(), SEED).take(count));
-    assert_eq!(survivors.len(), count, "the engine has no more mutations");
+    let mutants = Mutants::seeded(Preset::Full.config(), SEED, count).unwrap();
+    assert_eq!(
+        mutants.mutations.len(),
+        count,
+        "the core has no more mutations"
+    );
+    let mut survivors = Vec::from_iter(0..count);
     for stage in &STAGES {
-        let survives = |(mutation, mutant): &(Mutation, Mutant)| {
-            let caught_by = first_failure(mutant, &cases, stage);
-            caught_by
-                .inspect(|clause| println!("{clause:8} catches {mutation}"))
-                .is_none()
-        };
-        survivors = survivors
-            .into_par_iter()
-            .with_max_len(1)
-            .filter(survives)
-            .collect();
+        run_stage(&mutants, &mut survivors, stage);
         let caught = count - survivors.len();
-        println!(
-            "after {stage:?}: caught {caught} of {count}, {:.1} %",
-            100.0 * caught as f64 / count as f64
-        );
-        for (mutation, _) in &survivors {
-            println!("    survivor: {mutation}");
+        let share = 100.0 * caught as f64 / count as f64;
+        println!("after {stage:?}: caught {caught} of {count}, {share:.1} %");
+        for &index in &survivors {
+            println!("    survivor: {}", mutants.mutations[index]);
         }
-        assert_eq!(
-            first_failure(&sound, &cases, stage),
-            None,
-            "the core fails with no mutation"
-        );
     }
-    assert!(survivors.len() * 100 <= count * 5);
+    assert!(survivors.len() * 100 <= count * 3);
+}
+
+#[test]
+#[ignore = "compiles a core"]
+fn a_compiled_mutant_goes_wrong_at_the_same_clock_as_an_interpreted_one() {
+    let mutants = Mutants::seeded(Preset::Full.config(), SEED, 60).unwrap();
+    let trace = (0..)
+        .find_map(|seed| traces(seed, || mutants.core(None)).pop())
+        .unwrap();
+    let mut caught = 0;
+    for (index, mutation) in mutants.mutations.iter().enumerate() {
+        let interpreted = Mutant::of(&mutants.netlist.mutated(mutation));
+        let clock = first_difference(mutants.core(Some(index)), &trace);
+        assert_eq!(
+            clock,
+            first_difference(Box::new(interpreted), &trace),
+            "{mutation}"
+        );
+        caught += usize::from(clock.is_some());
+    }
+    assert!(caught >= 20, "only {caught} showed");
 }

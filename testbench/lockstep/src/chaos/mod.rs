@@ -9,6 +9,8 @@ use std::collections::VecDeque;
 use std::fmt::Write;
 
 use canforge_engine::{Engine, EngineKind, Inputs, Observation, Outputs, Preset};
+use canforge_model::Model;
+use canforge_stack::Config;
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -20,7 +22,9 @@ const CLOCKS: u32 = 50_000;
 /// How many clocks a failure lists.
 const SHOWN: usize = 60;
 
-type Core = (Preset, Box<dyn Engine>);
+/// The sizes of a core, and its RTL.
+#[doc(hidden)]
+pub type Core = (Config, Box<dyn Engine>);
 
 /// Bursts of a stuck or inverted level at one node.
 struct Noise {
@@ -60,16 +64,12 @@ impl Twins {
         rng: &mut ChaCha8Rng,
         convention: &Convention,
         errors_per_bit: f64,
-        (preset, rtl): Core,
+        (config, rtl): Core,
     ) -> Self {
         Self {
             rtl,
-            model: EngineKind::Model.build(preset),
-            host: Host::new(
-                ChaCha8Rng::from_rng(rng),
-                preset.config(),
-                convention.clone(),
-            ),
+            model: Box::new(Model::new(config)),
+            host: Host::new(ChaCha8Rng::from_rng(rng), config, convention.clone()),
             noise: Noise {
                 chance: errors_per_bit / f64::from(convention.bit),
                 bit: convention.bit,
@@ -145,14 +145,13 @@ impl Twins {
     }
 }
 
-fn any_core(rng: &mut ChaCha8Rng) -> Core {
+fn any_preset(rng: &mut ChaCha8Rng) -> Preset {
     // A classic node destroys every FD frame, so most buses have none.
-    let preset = match rng.random_range(0..10) {
+    match rng.random_range(0..10) {
         0 => Preset::Classic,
         1..3 => Preset::Fd,
         _ => Preset::Full,
-    };
-    (preset, EngineKind::Rtl.build(preset))
+    }
 }
 
 /// Runs one to four nodes, each beside its model. `first` takes the place of the first one's RTL.
@@ -161,12 +160,23 @@ fn any_core(rng: &mut ChaCha8Rng) -> Core {
 ///
 /// The first difference, with the clocks that led to it.
 pub fn run(seed: u64, mut first: Option<(Preset, Box<dyn Engine>)>) -> Result<(), String> {
+    run_with(seed, |drawn| {
+        let (preset, rtl) = first
+            .take()
+            .unwrap_or_else(|| (drawn, EngineKind::Rtl.build(drawn)));
+        (preset.config(), rtl)
+    })
+}
+
+/// As [`run`], but `make` gives each node's core. It is told which preset the seed has drawn for that node.
+#[doc(hidden)]
+pub fn run_with(seed: u64, mut make: impl FnMut(Preset) -> Core) -> Result<(), String> {
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
     let convention = Convention::random(&mut rng);
     let errors_per_bit = *[0.0, 0.0003, 0.003, 0.03].choose(&mut rng).unwrap();
     let mut nodes: Vec<_> = (0..rng.random_range(1..=4))
         .map(|_| {
-            let core = first.take().unwrap_or_else(|| any_core(&mut rng));
+            let core = make(any_preset(&mut rng));
             Twins::random(&mut rng, &convention, errors_per_bit, core)
         })
         .collect();

@@ -13,7 +13,7 @@ struct Instance {
     Core core{&context, "core"};
 };
 
-EXPORT Instance* core_new() { return new Instance; }
+EXPORT Instance* core_new(uint32_t /* mutation */) { return new Instance; }
 
 EXPORT void core_delete(Instance* instance) { delete instance; }
 

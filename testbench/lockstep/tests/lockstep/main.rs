@@ -1,8 +1,10 @@
 //! The RTL beside the reference model, compared at every clock.
 
 mod chaos;
+mod fifo;
 mod mrmc;
 mod random;
+mod sizes;
 mod traffic;
 mod vectors;
 #[path = "../../../../sim/model/tests/rules/wire_vectors.rs"]

@@ -1,7 +1,7 @@
 //! The random host's dealings with XR, MRMC+ and the injector.
 
-use canforge_stack::Field;
 use canforge_stack::registers::*;
+use canforge_stack::{Config, Field};
 use rand::Rng;
 use rand::seq::IndexedRandom;
 
@@ -18,7 +18,8 @@ impl Host {
             let settings =
                 mrmc_entry::LEVEL.put(self.rng.random()) | mrmc_entry::ANEFT.put(self.small(15));
             let entry = self.id() & (mrmc_entry::RID.mask() | mrmc_entry::IDE.mask()) | settings;
-            let number = self.rng.random_range(0..18);
+            let number =
+                self.up_to_one_too_many(self.config.mrmc_entries(), Config::MAX_MRMC_ENTRIES);
             self.write(mrmc_entry::REGISTER.address_of(number), entry);
         }
     }
@@ -85,12 +86,12 @@ impl Host {
     }
 
     pub(super) fn use_extensions(&mut self) {
-        // One more than the core has.
-        let number = self.rng.random_range(0..5);
+        let slot = self.up_to_one_too_many(self.config.xr_slots(), Config::MAX_XR_SLOTS);
+        let fault = self.up_to_one_too_many(self.config.faults(), Config::MAX_FAULTS);
         match self.rng.random_range(0..40) {
-            0..4 => self.lay_out_slot(number),
-            4 => self.plant_fault(number),
-            _ => self.post(number),
+            0..4 => self.lay_out_slot(slot),
+            4 => self.plant_fault(fault),
+            _ => self.post(slot),
         }
     }
 }

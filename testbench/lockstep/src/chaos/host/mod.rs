@@ -21,6 +21,8 @@ pub(super) struct Host {
     eagerness: f64,
     /// How often it does what a careful host never would.
     recklessness: f64,
+    /// It lets its FIFO fill, and now and then reads many words at once.
+    hoards: bool,
     queue: VecDeque<Access>,
 }
 
@@ -29,6 +31,7 @@ impl Host {
         let mut host = Self {
             eagerness: *[0.002, 0.02, 0.3].choose(&mut rng).unwrap(),
             recklessness: *[0.0, 0.002, 0.03].choose(&mut rng).unwrap(),
+            hoards: rng.random_bool(0.3),
             rng,
             config,
             convention,
@@ -118,8 +121,26 @@ impl Host {
             .unwrap()
     }
 
+    /// The number of one of the core's `count` like parts, or of the next, if the map has room for it.
+    fn up_to_one_too_many(&mut self, count: usize, most: usize) -> usize {
+        self.rng.random_range(0..=count) % most
+    }
+
+    fn read_fifo(&mut self) {
+        let word: u8 = self.rng.random();
+        let mut access = Access::read(rx_data::ADDRESS);
+        access.lanes = (word | word >> 4) & 15;
+        if !self.hoards {
+            self.queue.push_back(access);
+        } else if self.rng.random_bool((2e-4 / self.eagerness).min(1.0)) {
+            let words = self.rng.random_range(1..24);
+            self.queue.extend(std::iter::repeat_n(access, words));
+        }
+    }
+
     fn send(&mut self) {
-        let buffer = self.rng.random_range(0..=self.config.tx_buffers() as u16) % 8;
+        let buffer =
+            self.up_to_one_too_many(self.config.tx_buffers(), Config::MAX_TX_BUFFERS) as u16;
         let base = buffer * tx_id::REGISTER.stride;
         for _ in 0..self.rng.random_range(0..4) {
             let (word, data) = (
@@ -142,7 +163,7 @@ impl Host {
     }
 
     fn filter(&mut self) {
-        let offset = self.rng.random_range(0..=self.config.filters() as u16) % 16 * 8;
+        let offset = self.up_to_one_too_many(self.config.filters(), Config::MAX_FILTERS) as u16 * 8;
         // A mask of one bit shows whether that bit is compared at all; the lowest are RTR and IDE.
         let one_bit = 1 << (self.rng.random_range(1..32) >> self.rng.random_range(0..4));
         let mask = *[self.payload(), one_bit].choose(&mut self.rng).unwrap();
@@ -172,15 +193,13 @@ impl Host {
             5 => self.write(irq_enable::ADDRESS, word & word >> 16),
             6 if self.rng.random_bool(0.2) => self.write(tx_abort::ADDRESS, word),
             7 => self.write(command::ADDRESS, word),
-            8..16 => {
-                let mut access = Access::read(rx_data::ADDRESS);
-                access.lanes = (word | word >> 4) as u8 & 15;
-                self.queue.push_back(access);
-            }
-            16..22 if self.config == Config::FULL => self.use_extensions(),
+            8..16 => self.read_fifo(),
+            16..22 if self.config.xr_slots() + self.config.faults() > 0 => self.use_extensions(),
             _ => {
                 let address = ALL.choose(&mut self.rng).unwrap().address;
-                self.queue.push_back(Access::read(address));
+                if !self.hoards || address != rx_data::ADDRESS {
+                    self.queue.push_back(Access::read(address));
+                }
             }
         }
     }

@@ -1,5 +1,7 @@
 //! Small changes to a netlist, with which to measure what a set of tests can notice.
 
+mod selector;
+
 use std::collections::BTreeSet;
 use std::fmt;
 
