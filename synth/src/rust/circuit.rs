@@ -28,7 +28,7 @@ pub(super) struct Circuit<'a> {
 
 /// What is estimated of a register or an input.
 #[derive(Clone, Copy)]
-struct Estimate {
+pub(super) struct Estimate {
     bounds: Bounds,
     chance: f64,
     growths: usize,
@@ -41,8 +41,18 @@ impl<'a> Circuit<'a> {
         [false, true].map(|cut| Self::believing(netlist, &estimates, cut))
     }
 
+    /// The design in one piece, from the `estimates` of a netlist that has the same signals.
+    pub(super) fn whole_from(netlist: &'a Netlist, mut estimates: Vec<Estimate>) -> Self {
+        loop {
+            let circuit = Self::believing(netlist, &estimates, false);
+            if !circuit.widen(&mut estimates) {
+                return circuit;
+            }
+        }
+    }
+
     /// Assumes that no register ever changes, then widens each until the assumption holds.
-    fn estimates(netlist: &'a Netlist) -> Vec<Estimate> {
+    pub(super) fn estimates(netlist: &'a Netlist) -> Vec<Estimate> {
         let estimate = |id: SignalId| {
             let signal = &netlist.signals[id];
             let is_strobe = signal.role == Role::Input && signal.width == 1;

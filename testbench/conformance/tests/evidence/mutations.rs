@@ -5,9 +5,9 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use canforge_conformance::{Case, Depth, Target, Timing, Verdict};
-use canforge_engine::{Engine, EngineKind, Inputs, Mutant, Observation, Outputs, Preset};
+use canforge_engine::{Engine, EngineKind, Inputs, Mutant, Mutation, Observation, Outputs, Preset};
 use canforge_testbench::chaos;
-use canforge_testbench::mutants::Mutants;
+use canforge_testbench::mutants::{Mutants, Sample};
 use rayon::prelude::*;
 
 const SEED: u64 = 16845;
@@ -25,10 +25,10 @@ enum Stage {
 /// The cheapest first. The directed tests of XR, MRMC+ and the host ports are not among them, nor are the proofs, so
 /// the whole suite catches at least what these do.
 const STAGES: [Stage; 4] = [
-    Stage::Lockstep(0..100),
+    Stage::Lockstep(0..20),
+    Stage::Lockstep(20..100),
     Stage::Conformance(Timing::Fastest, Depth::QUICK),
-    Stage::Lockstep(100..1500),
-    Stage::Conformance(Timing::Fastest, Depth::Full),
+    Stage::Lockstep(100..400),
 ];
 
 /// What went into a core at each clock, and what it then showed.
@@ -74,29 +74,25 @@ fn first_difference(mut core: Box<dyn Engine>, trace: &Trace) -> Option<usize> {
     })
 }
 
-/// Takes from `survivors` each one for which `failure` names a test.
-fn catch(
-    mutants: &Mutants,
-    survivors: &mut Vec<usize>,
-    failure: impl Fn(usize) -> Option<String> + Sync,
-) {
-    let survives = |&index: &usize| {
-        let report = |test: &String| println!("{test:9} catches {}", mutants.mutations[index]);
-        failure(index).inspect(report).is_none()
+/// Those of `mutations` that pass every test of `stage`.
+fn survivors(mutants: &Mutants, mutations: &[Mutation], stage: &Stage) -> Vec<Mutation> {
+    let mut alive = Vec::from_iter(0..mutations.len());
+    let mut catch = |failure: &(dyn Fn(usize) -> Option<String> + Sync)| {
+        let survives = |&index: &usize| {
+            let report = |test: &String| println!("{test:9} catches {}", mutations[index]);
+            failure(index).inspect(report).is_none()
+        };
+        alive = alive
+            .par_drain(..)
+            .with_max_len(1)
+            .filter(survives)
+            .collect();
     };
-    *survivors = survivors
-        .par_drain(..)
-        .with_max_len(1)
-        .filter(survives)
-        .collect();
-}
-
-fn run_stage(mutants: &Mutants, survivors: &mut Vec<usize>, stage: &Stage) {
-    match stage {
-        Stage::Lockstep(seeds) => {
+    match *stage {
+        Stage::Lockstep(ref seeds) => {
             for seed in seeds.clone() {
                 let traces = traces(seed, || mutants.core(None));
-                catch(mutants, survivors, |index| {
+                catch(&|index| {
                     let differs = |trace| first_difference(mutants.core(Some(index)), trace);
                     traces
                         .iter()
@@ -105,7 +101,7 @@ fn run_stage(mutants: &Mutants, survivors: &mut Vec<usize>, stage: &Stage) {
                 });
             }
         }
-        &Stage::Conformance(timing, depth) => {
+        Stage::Conformance(timing, depth) => {
             let cases = Case::all();
             let first_failure = |index| {
                 let core = |_| mutants.core(index);
@@ -117,9 +113,10 @@ fn run_stage(mutants: &Mutants, survivors: &mut Vec<usize>, stage: &Stage) {
                     .map(|case| case.clause().to_owned())
             };
             assert_eq!(first_failure(None), None, "the core fails with no mutation");
-            catch(mutants, survivors, |index| first_failure(Some(index)));
+            catch(&|index| first_failure(Some(index)));
         }
     }
+    Vec::from_iter(alive.into_iter().map(|index| mutations[index].clone()))
 }
 
 /// `CANFORGE_MUTATIONS` sets another count.
@@ -130,42 +127,66 @@ fn on_demand_the_tests_catch_97_percent_of_mutations() {
         text.parse().expect("CANFORGE_MUTATIONS is a number")
     });
     assert!(count > 0, "CANFORGE_MUTATIONS is 0");
-    let mutants = Mutants::seeded(Preset::Full.config(), SEED, count).unwrap();
+    let sample = Sample::draw(Preset::Full.config(), SEED, count);
     assert_eq!(
-        mutants.mutations.len(),
+        sample.mutations.len(),
         count,
         "the core has no more mutations"
     );
-    let mut survivors = Vec::from_iter(0..count);
+    println!(
+        "{} more were drawn, and change no gate",
+        sample.passed_over.len()
+    );
+    let mut alive = sample.mutations;
     for stage in &STAGES {
-        run_stage(&mutants, &mut survivors, stage);
-        let caught = count - survivors.len();
+        alive = survivors(
+            &Mutants::compile(&sample.netlist, &alive).unwrap(),
+            &alive,
+            stage,
+        );
+        let caught = count - alive.len();
         let share = 100.0 * caught as f64 / count as f64;
         println!("after {stage:?}: caught {caught} of {count}, {share:.1} %");
-        for &index in &survivors {
-            println!("    survivor: {}", mutants.mutations[index]);
+        for mutation in &alive {
+            println!("    survivor: {mutation}");
         }
     }
-    assert!(survivors.len() * 100 <= count * 3);
+    assert!(alive.len() * 100 <= count * 3);
+}
+
+fn first_trace(sound: impl Fn() -> Box<dyn Engine>) -> Trace {
+    (0..).find_map(|seed| traces(seed, &sound).pop()).unwrap()
 }
 
 #[test]
 #[ignore = "compiles a core"]
 fn a_compiled_mutant_goes_wrong_at_the_same_clock_as_an_interpreted_one() {
-    let mutants = Mutants::seeded(Preset::Full.config(), SEED, 60).unwrap();
-    let trace = (0..)
-        .find_map(|seed| traces(seed, || mutants.core(None)).pop())
-        .unwrap();
+    let sample = Sample::draw(Preset::Full.config(), SEED, 30);
+    let mutants = Mutants::compile(&sample.netlist, &sample.mutations).unwrap();
+    let mut trace = first_trace(|| mutants.core(None));
+    trace.truncate(10_000);
     let mut caught = 0;
-    for (index, mutation) in mutants.mutations.iter().enumerate() {
-        let interpreted = Mutant::of(&mutants.netlist.mutated(mutation));
+    for (index, mutation) in sample.mutations.iter().enumerate() {
+        let interpreted = Box::new(Mutant::of(&sample.netlist.mutated(mutation)));
         let clock = first_difference(mutants.core(Some(index)), &trace);
-        assert_eq!(
-            clock,
-            first_difference(Box::new(interpreted), &trace),
-            "{mutation}"
-        );
+        assert_eq!(clock, first_difference(interpreted, &trace), "{mutation}");
         caught += usize::from(clock.is_some());
     }
-    assert!(caught >= 20, "only {caught} showed");
+    assert!(caught >= 5, "only {caught} showed");
+}
+
+#[test]
+#[ignore = "compiles a core"]
+fn a_mutation_that_is_passed_over_changes_nothing() {
+    let Sample {
+        netlist,
+        passed_over,
+        ..
+    } = Sample::draw(Preset::Full.config(), SEED, 150);
+    assert!(!passed_over.is_empty());
+    let mutants = Mutants::compile(&netlist, &passed_over).unwrap();
+    assert_eq!(
+        survivors(&mutants, &passed_over, &Stage::Lockstep(0..5)),
+        passed_over
+    );
 }

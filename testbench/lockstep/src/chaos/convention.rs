@@ -17,6 +17,8 @@ pub(super) struct Convention {
     pub(super) bit: u32,
     /// A few identifiers, so that filters match and arbitration runs deep.
     pub(super) ids: Vec<u32>,
+    /// A length that many frames have, and near whose end many XR slots end.
+    pub(super) dlc: u8,
 }
 
 /// A timing word within the documented limits, and its clocks per bit. Both timing registers have
@@ -47,6 +49,7 @@ impl Convention {
             data_bit,
             bit,
             ids: ids.map(with_rid_crc).collect(),
+            dlc: rng.random_range(1..16),
         }
     }
 }

@@ -15,25 +15,47 @@ use crate::tools::{cached, run};
 
 /// A seeded choice among all mutations of a core.
 #[derive(Debug)]
-pub struct Mutants {
+pub struct Sample {
     /// The core without them.
     pub netlist: Netlist,
     /// The three kinds take turns.
     pub mutations: Vec<Mutation>,
-    library: Library,
+    /// Those that were drawn and passed over, because they change no gate.
+    pub passed_over: Vec<Mutation>,
 }
 
-impl Mutants {
-    /// Chooses `count` mutations, and compiles them with `rustc`. The result is kept in `target/cosim`.
-    pub fn seeded(config: Config, seed: u64, count: usize) -> io::Result<Self> {
+impl Sample {
+    /// Draws mutations until `count` of them change the core's gates.
+    pub fn draw(config: Config, seed: u64, count: usize) -> Self {
         let netlist = Netlist::from_block("canforge", &WishboneController::new(config));
-        let netlist = netlist.map_err(io::Error::other)?;
-        let mutations = choose(
-            netlist.mutations("").map_err(io::Error::other)?,
-            seed,
-            count,
-        );
-        let core = netlist.with_selectable(&mutations).rust("Core", &PROBES);
+        let netlist = netlist.expect("every configuration is sound");
+        let all = netlist.mutations("").expect("that is the top block");
+        let (mut mutations, mut passed_over) = (Vec::new(), Vec::new());
+        let changes_gates = netlist.changes_gates();
+        for mutation in shuffled(all, seed) {
+            match mutations.len() {
+                drawn if drawn == count => break,
+                _ if changes_gates(&mutation) => mutations.push(mutation),
+                _ => passed_over.push(mutation),
+            }
+        }
+        drop(changes_gates);
+        Self {
+            netlist,
+            mutations,
+            passed_over,
+        }
+    }
+}
+
+/// A core with some mutations, compiled.
+#[derive(Debug)]
+pub struct Mutants(Library);
+
+impl Mutants {
+    /// Runs `rustc`, and keeps the result in `target/cosim`. The fewer the `mutations`, the faster each mutant.
+    pub fn compile(netlist: &Netlist, mutations: &[Mutation]) -> io::Result<Self> {
+        let core = netlist.with_selectable(mutations).rust("Core", &PROBES);
         let source = [
             core.map_err(io::Error::other)?,
             format!("const PROBES: usize = {};\n", PROBES.len()),
@@ -47,21 +69,17 @@ impl Mutants {
             let options = "core.rs -o built --edition=2024 --crate-type=cdylib -Copt-level=2";
             run(folder, &rustc, &Vec::from_iter(options.split(' '))).map(drop)
         })?;
-        Ok(Self {
-            library: Library::load(&folder.join("built"))?,
-            netlist,
-            mutations,
-        })
+        Library::load(&folder.join("built")).map(Self)
     }
 
     /// A core at power-up with the mutation at this index, or with none.
     pub fn core(&self, index: Option<usize>) -> Box<dyn Engine> {
-        Box::new(self.library.core(index.map_or(0, |index| index as u32 + 1)))
+        Box::new(self.0.core(index.map_or(0, |index| index as u32 + 1)))
     }
 }
 
 /// Each mutation's own words decide its turn, so a change in one block leaves the choice in the others nearly as it was.
-fn choose(mut all: Vec<Mutation>, seed: u64, count: usize) -> Vec<Mutation> {
+fn shuffled(mut all: Vec<Mutation>, seed: u64) -> impl Iterator<Item = Mutation> {
     let mut seen = HashSet::new();
     all.retain(|mutation| seen.insert(mutation.to_string()));
     all.sort_by_cached_key(|mutation| {
@@ -75,5 +93,5 @@ fn choose(mut all: Vec<Mutation>, seed: u64, count: usize) -> Vec<Mutation> {
         turns.extend(of_kind.enumerate());
     }
     turns.sort_by_key(|&(turn, _)| turn);
-    Vec::from_iter(turns.into_iter().take(count).map(|(_, mutation)| mutation))
+    turns.into_iter().map(|(_, mutation)| mutation)
 }

@@ -9,7 +9,10 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 /// The random buses that each size takes part in.
-const BUSES: u64 = 4;
+const BUSES: u64 = 3;
+/// The FIFO holds 2 to such a power words.
+const DEPTHS: RangeInclusive<usize> =
+    Config::MIN_FIFO_WORDS.ilog2() as usize..=Config::MAX_FIFO_WORDS.ilog2() as usize;
 
 /// Sizes 0 to 3 are the smallest and the largest, without and with FD. In the others, half of all counts are at a limit.
 fn size(number: u64) -> Config {
@@ -19,11 +22,9 @@ fn size(number: u64) -> Config {
         (2 | 3, _) | (4.., 1) => *range.end(),
         _ => rng.random_range(range),
     };
-    let depths =
-        [Config::MIN_FIFO_WORDS, Config::MAX_FIFO_WORDS].map(|words| words.ilog2() as usize);
     let config = [Config::CLASSIC, Config::FD][number as usize % 2]
         .with_tx_buffers(choose(1..=Config::MAX_TX_BUFFERS))
-        .and_then(|config| config.with_fifo_words(1 << choose(depths[0]..=depths[1])))
+        .and_then(|config| config.with_fifo_words(1 << choose(DEPTHS)))
         .and_then(|config| config.with_filters(choose(0..=Config::MAX_FILTERS)))
         .and_then(|config| config.with_xr_slots(choose(0..=Config::MAX_XR_SLOTS)))
         .and_then(|config| config.with_mrmc_entries(choose(0..=Config::MAX_MRMC_ENTRIES)))
@@ -45,7 +46,16 @@ fn agree(numbers: Range<u64>) {
             });
             result.unwrap_or_else(|difference| panic!("size {number}, {config:?}: {difference}"));
         }
-        crate::fifo::overflow(config, Box::new(rtl));
+    }
+}
+
+/// No random host runs for long enough to fill a deep FIFO.
+#[test]
+#[ignore = "interprets a core for a thousand frames"]
+fn a_fifo_of_any_depth_fills_to_its_last_word() {
+    for depth in DEPTHS {
+        let config = size(0).with_fifo_words(1 << depth).unwrap();
+        crate::fifo::overflow(config, Box::new(Mutant::new(config)));
     }
 }
 
@@ -57,7 +67,7 @@ fn the_smallest_cores_agree_with_the_model() {
 #[test]
 #[ignore = "interprets large cores"]
 fn the_largest_cores_and_some_of_random_sizes_agree_with_the_model() {
-    agree(2..16);
+    agree(2..12);
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! The random host's dealings with XR, MRMC+ and the injector.
 
 use canforge_stack::registers::*;
-use canforge_stack::{Config, Field};
+use canforge_stack::{Config, Field, Frame};
 use rand::Rng;
 use rand::seq::IndexedRandom;
 
@@ -32,8 +32,13 @@ impl Host {
     }
 
     fn lay_out_slot(&mut self, number: usize) {
-        let first = self.small(511) / 2;
-        let last = (first + self.small(127)).saturating_sub(1);
+        let mut first = self.small(511) / 2;
+        let mut last = (first + self.small(127)).saturating_sub(1);
+        if self.rng.random_bool(0.3) {
+            let bits = 8 * Frame::bytes_of(self.convention.dlc, true) as u32;
+            last = (bits - 8 + self.rng.random_range(0..12)).min(511);
+            first = last.saturating_sub(self.small(127));
+        }
         let layout = xr_slot::FIRST.put(first)
             | xr_slot::LAST.put(last)
             | xr_slot::KIND.put(self.rng.random())

@@ -21,7 +21,7 @@ pub(super) struct Host {
     eagerness: f64,
     /// How often it does what a careful host never would.
     recklessness: f64,
-    /// It lets its FIFO fill, and now and then reads many words at once.
+    /// It sets no filter and lets its FIFO fill, and now and then reads many words at once.
     hoards: bool,
     queue: VecDeque<Access>,
 }
@@ -57,6 +57,10 @@ impl Host {
     pub(super) fn resets(&mut self) -> bool {
         let resets = self.queue.is_empty() && self.rng.random_bool(self.recklessness / 300.0);
         if resets {
+            // Setting up would hide what the reset has left.
+            let readable = ALL.iter().filter(|register| register.address < 0x100);
+            self.queue
+                .extend(readable.map(|register| Access::read(register.address)));
             self.set_up();
         }
         resets
@@ -97,6 +101,10 @@ impl Host {
         let modes = chances.map(|(field, chance)| field.flag(rng.random_bool(chance)));
         self.queue.extend([
             Access::write(mode::ADDRESS, 0),
+            // Each bit of a setting must be able to fall as well as rise.
+            Access::write(nominal_timing::ADDRESS, !nominal),
+            Access::write(data_timing::ADDRESS, !data),
+            Access::write(tdc::ADDRESS, !tdc),
             Access::write(nominal_timing::ADDRESS, nominal),
             Access::write(data_timing::ADDRESS, data),
             Access::write(tdc::ADDRESS, tdc),
@@ -150,8 +158,17 @@ impl Host {
             self.write(tx_data::ADDRESS + base + 4 * word, data);
         }
         let mut control = self.rng.random::<u32>();
-        if self.rng.random_bool(0.8) {
-            control &= !tx_control::DLC.put(12);
+        let usual_length = tx_control::DLC.put(self.convention.dlc.into());
+        match self.rng.random_range(0..10) {
+            0 => {}
+            1 => control = control & !tx_control::DLC.mask() | usual_length,
+            // XR needs this of a long frame.
+            2 => {
+                control = control & !(tx_control::DLC.mask() | tx_control::BRS.mask())
+                    | usual_length
+                    | tx_control::FDF.mask()
+            }
+            _ => control &= !tx_control::DLC.put(12),
         }
         control &= !tx_control::ATTEMPTS.put(*[12, 15].choose(&mut self.rng).unwrap());
         if self.rng.random_bool(0.8) {
@@ -188,7 +205,7 @@ impl Host {
         }
         match self.rng.random_range(0..40) {
             0..3 => self.send(),
-            3 => self.filter(),
+            3 if !self.hoards => self.filter(),
             4 => self.write(irq_status::ADDRESS, word),
             5 => self.write(irq_enable::ADDRESS, word & word >> 16),
             6 if self.rng.random_bool(0.2) => self.write(tx_abort::ADDRESS, word),
