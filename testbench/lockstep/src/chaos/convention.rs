@@ -17,8 +17,9 @@ pub(super) struct Convention {
     pub(super) bit: u32,
     /// A few identifiers, so that filters match and arbitration runs deep.
     pub(super) ids: Vec<u32>,
-    /// A length that many frames have, and near whose end many XR slots end.
-    pub(super) dlc: u8,
+    /// The hosts send only long frames of this DLC, and aim their XR slots and faults all over its data field.
+    /// Left to chance, a far bit of such a frame would hardly ever be reached.
+    pub(super) long_dlc: Option<u8>,
 }
 
 /// A timing word within the documented limits, and its clocks per bit. Both timing registers have
@@ -49,7 +50,9 @@ impl Convention {
             data_bit,
             bit,
             ids: ids.map(with_rid_crc).collect(),
-            dlc: rng.random_range(1..16),
+            long_dlc: rng
+                .random_bool(0.25)
+                .then(|| rng.random_range(9..16).max(rng.random_range(9..16))),
         }
     }
 }

@@ -173,7 +173,11 @@ pub fn run(seed: u64, mut first: Option<(Preset, Box<dyn Engine>)>) -> Result<()
 pub fn run_with(seed: u64, mut make: impl FnMut(Preset) -> Core) -> Result<(), String> {
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
     let convention = Convention::random(&mut rng);
-    let errors_per_bit = *[0.0, 0.0003, 0.003, 0.03].choose(&mut rng).unwrap();
+    let noises: &[f64] = match convention.long_dlc {
+        Some(_) => &[0.0, 0.0003],
+        None => &[0.0, 0.0003, 0.003, 0.03],
+    };
+    let errors_per_bit = *noises.choose(&mut rng).unwrap();
     let mut nodes: Vec<_> = (0..rng.random_range(1..=4))
         .map(|_| {
             let core = make(any_preset(&mut rng));

@@ -26,18 +26,37 @@ impl Host {
 
     /// Writes a value and the mask that follows it.
     fn choose_frames(&mut self, address: u16) {
-        let (value, mask) = (self.id(), self.payload() & self.payload());
+        let (value, mut mask) = (self.id(), self.payload() & self.payload());
+        if self.convention.long_dlc.is_some() {
+            mask = 0;
+        }
         self.write(address, value);
         self.write(address + 4, mask);
+    }
+
+    /// Any bit of the convention's long data field, and often one about its end.
+    fn far_bit(&mut self) -> Option<u32> {
+        let bits = 8 * Frame::bytes_of(self.convention.long_dlc?, true) as u32;
+        let first = *[0, bits - 8].choose(&mut self.rng).unwrap();
+        Some(self.rng.random_range(first..bits + 2).min(511))
+    }
+
+    /// On a bus of long frames every slot and fault is set at the start, since only a few frames fit in a run.
+    pub(super) fn aim_at_long_frames(&mut self) {
+        for slot in 0..self.config.xr_slots() {
+            self.lay_out_slot(slot);
+            self.post(slot);
+        }
+        for fault in 0..self.config.faults() {
+            self.plant_fault(fault);
+        }
     }
 
     fn lay_out_slot(&mut self, number: usize) {
         let mut first = self.small(511) / 2;
         let mut last = (first + self.small(127)).saturating_sub(1);
-        if self.rng.random_bool(0.3) {
-            let bits = 8 * Frame::bytes_of(self.convention.dlc, true) as u32;
-            last = (bits - 8 + self.rng.random_range(0..12)).min(511);
-            first = last.saturating_sub(self.small(127));
+        if let Some(bit) = self.far_bit() {
+            (first, last) = (bit.saturating_sub(self.small(63)), bit);
         }
         let layout = xr_slot::FIRST.put(first)
             | xr_slot::LAST.put(last)
@@ -58,14 +77,19 @@ impl Host {
     }
 
     fn plant_fault(&mut self, number: usize) {
-        let place = fault_place::FIELD.put(*Field::ALL.choose(&mut self.rng).unwrap() as u32)
+        let mut place = fault_place::FIELD.put(*Field::ALL.choose(&mut self.rng).unwrap() as u32)
             | fault_place::BIT.put(self.small(31) / 2)
             | fault_place::STUFF.flag(self.rng.random_bool(0.1));
-        let action = fault_action::RX.put(self.rng.random())
+        let mut action = fault_action::RX.put(self.rng.random())
             | fault_action::TX.put(self.small(3))
             | fault_action::TRIGGER.put(self.small(3))
             | fault_action::LENGTH.put(self.small(255) / 4)
             | fault_action::TIMES.put(self.small(3) + u32::from(self.rng.random_bool(0.95)));
+        if let Some(bit) = self.far_bit() {
+            place = fault_place::FIELD.put(Field::Data as u32) | fault_place::BIT.put(bit);
+            // A burst that passes both paths shows in the count, and lets the frame through.
+            action &= fault_action::LENGTH.mask() | fault_action::TIMES.mask();
+        }
         let random = self.rng.random_bool(0.5);
         let limit = self.rng.random_range(500..20_000);
         let control = self.rng.random::<u32>() & ifi_control::RUN.mask()

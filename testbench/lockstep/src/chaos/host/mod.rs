@@ -110,6 +110,9 @@ impl Host {
             Access::write(tdc::ADDRESS, tdc),
         ]);
         self.list_criticalities();
+        if self.convention.long_dlc.is_some() {
+            self.aim_at_long_frames();
+        }
         self.queue
             .push_back(Access::write(mode::ADDRESS, modes.iter().sum()));
     }
@@ -158,17 +161,13 @@ impl Host {
             self.write(tx_data::ADDRESS + base + 4 * word, data);
         }
         let mut control = self.rng.random::<u32>();
-        let usual_length = tx_control::DLC.put(self.convention.dlc.into());
-        match self.rng.random_range(0..10) {
-            0 => {}
-            1 => control = control & !tx_control::DLC.mask() | usual_length,
-            // XR needs this of a long frame.
-            2 => {
-                control = control & !(tx_control::DLC.mask() | tx_control::BRS.mask())
-                    | usual_length
-                    | tx_control::FDF.mask()
-            }
-            _ => control &= !tx_control::DLC.put(12),
+        if self.rng.random_bool(0.8) {
+            control &= !tx_control::DLC.put(12);
+        }
+        if let Some(dlc) = self.convention.long_dlc {
+            control &= !tx_control::DLC.mask();
+            control |= tx_control::DLC.put(dlc.into()) | tx_control::FDF.mask();
+            control |= tx_control::XR.flag(self.rng.random_bool(0.7));
         }
         control &= !tx_control::ATTEMPTS.put(*[12, 15].choose(&mut self.rng).unwrap());
         if self.rng.random_bool(0.8) {
