@@ -129,6 +129,37 @@ fn every_transcript_in_the_manual_is_what_its_command_prints() {
 }
 
 #[test]
+#[ignore = "needs iverilog"]
+fn the_tutorial_quotes_its_example_and_ends_as_it_says() {
+    let page = include_str!("../../docs/tutorial.md");
+    let example = include_str!("../../examples/first_frame.v");
+    for quoted in blocks(page, "verilog") {
+        assert!(example.contains(quoted), "the example lacks:\n{quoted}");
+    }
+    let folder = Folder::new();
+    folder.write("first_frame.v", example);
+    let printed = commands(page)
+        .into_iter()
+        .map(|line| folder.succeed(line).stdout);
+    let word = page
+        .split_once("NOMINAL_TIMING: `")
+        .unwrap()
+        .1
+        .split('`')
+        .next()
+        .unwrap();
+    assert!(String::from_iter(printed).contains(word) && example.contains(&word[2..]));
+    for step in blocks(page, "console")[0].split("$ ").skip(1) {
+        let (line, shown) = step.split_once('\n').unwrap();
+        let printed = match line.strip_prefix("canforge ") {
+            Some(arguments) => folder.succeed(arguments).stdout,
+            None => folder.tool(line),
+        };
+        assert_eq!(printed, shown, "{line}");
+    }
+}
+
+#[test]
 fn every_link_leads_somewhere_and_the_readme_lists_every_page() {
     let pages = pages();
     let (_, readme) = pages.last().unwrap();
