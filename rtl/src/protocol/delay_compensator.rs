@@ -91,7 +91,9 @@ impl Logic for DelayCompensator {
                 self.mismatch.d.next = (self.mismatch.q.val() << 1).replace_bit(
                     0,
                     self.mismatch.q.val().get_bit(0)
-                        || (self.line.read_data.val().check && self.line.read_data.val().level != self.level.val()),
+                        || (self.data_phase.val()
+                            && self.line.read_data.val().check
+                            && self.line.read_data.val().level != self.level.val()),
                 );
             } else if (!self.level.val() && self.write_at.q.val() > 2) || self.write_at.q.val().all() {
                 self.reading.d.next = true;

@@ -146,6 +146,11 @@ impl Link {
         let event = self.node.sample(sample);
 
         self.bit_clock.after_sample(&self.node);
+        if let Some(compensation) = &mut self.compensation
+            && !self.node.in_data_phase()
+        {
+            compensation.end_data_phase();
+        }
         if let Some(mrmc) = &mut self.mrmc
             && let Some(verdict) = mrmc.after_sample(&self.node, &host.table, place, sample, event)
         {

@@ -40,6 +40,11 @@ impl Compensation {
         None
     }
 
+    /// The data phase is over, so the bits that are still on their way back go unchecked.
+    pub(crate) fn end_data_phase(&mut self) {
+        self.in_flight.clear();
+    }
+
     /// Forgets the bit that ends at this clock, if it is too short to hold a secondary sample point.
     pub(crate) fn end_bit(&mut self, offset: u32) {
         let now = self.now;

@@ -83,13 +83,20 @@ fn only_the_secondary_sample_point_checks_a_data_bit() {
 }
 
 #[test]
-fn late_mismatch_in_the_last_crc_bit_is_reported_in_the_ack_slot() {
-    let mut bus = slow_bus(true);
-    bus.send_once(0, TEXT);
-    bus.run_to(0, Field::Crc, 16);
-    spoil_returning_bit(&mut bus, OFFSET);
-    bus.settle();
-    assert_eq!(bus.last_error(0), Some((ErrorKind::Bit, Field::AckSlot, 0)));
+fn secondary_sample_points_end_with_the_data_phase() {
+    // Each check is 21 clocks after its bit starts. The delimiter is sampled 30 after bit 15 starts, and 14
+    // after bit 16 does.
+    for (bit, error) in [
+        (15, Some((ErrorKind::Bit, Field::CrcDelimiter, 0))),
+        (16, None),
+    ] {
+        let mut bus = slow_bus(true);
+        bus.send_once(0, TEXT);
+        bus.run_to(0, Field::Crc, bit);
+        spoil_returning_bit(&mut bus, OFFSET);
+        bus.settle();
+        assert_eq!(bus.last_error(0), error, "CRC bit {bit}");
+    }
 }
 
 #[test]

@@ -90,11 +90,11 @@ pub(super) const MISTAKES: &[Case] = &[
     }),
     case("M.7", "CRC and ACK delimiters get a form check", |t| {
         let nodes = [RECEIVER, PASSIVE_RECEIVER, TRANSMITTER, PASSIVE_TRANSMITTER].concat();
-        t.each(&nodes, [CrcDelimiter, AckDelimiter], Script::form_error_at);
+        flags_form_errors(t, &nodes, &[(CrcDelimiter, 0), (AckDelimiter, 0)]);
     }),
     fd_case(
         "M.8",
-        "A late secondary sample point still checks the last CRC bit",
+        "The last CRC bit is checked while the data phase lasts",
         |t| {
             for wire in [DOMINANT, RECESSIVE].map(ending_in) {
                 checks_at_secondary_sample_point(t, &wire, &[wire.last_bit().place]);

@@ -76,8 +76,7 @@ pub(super) const ERROR_DETECTION: &[Case] = &[
         |t| notices_wrong_stuff_bits(t, TRANSMITTER, &t.awkward(Extended), dynamic),
     ),
     case("8.2.5", "Corrupted fixed-form bit is a form error", |t| {
-        t.each(TRANSMITTER, fixed_form_bits(), Script::form_error_at);
-        notices_wrong_stuff_bits(t, TRANSMITTER, &t.ordinary(), fixed);
+        flags_form_errors(t, TRANSMITTER, &fixed_form_bits())
     }),
     case("8.2.6", "Missing acknowledge is an ACK error", |t| {
         t.once(TRANSMITTER, |s| s.withhold_ack().error(Ack, 8))

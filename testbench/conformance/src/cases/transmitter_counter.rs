@@ -39,11 +39,7 @@ pub(super) const COUNTER: &[Case] = &[
         flags_bit_errors(t, &[Transmitter(8)], &t.ordinary())
     }),
     case("8.6.7", "+8 for form error in a frame", |t| {
-        t.each(
-            COUNTING_TRANSMITTER,
-            fixed_form_bits(),
-            Script::form_error_at,
-        )
+        flags_form_errors(t, COUNTING_TRANSMITTER, &fixed_form_bits())
     }),
     case("8.6.8", "+8 for missing ACK while active", |t| {
         t.once(&[8, 88, 127].map(Transmitter), |s| {

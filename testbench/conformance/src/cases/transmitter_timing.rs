@@ -195,6 +195,15 @@ pub(super) const FD: &[Case] = &[
         ] {
             let last_three = wire.bits.iter().rev().skip(1).take(3).map(|bit| bit.place);
             checks_at_secondary_sample_point(t, &wire, &Vec::from_iter(last_three));
+            // The delimiter's own check moves, clock by clock, across the end of the data phase.
+            for offset in 0..t.segments(Phase::Data).clocks() {
+                t.run(|s| {
+                    s.with_tdc(Some(offset))
+                        .transmit(&wire)
+                        .until(CrcDelimiter)
+                        .wrong_at_secondary_sample_point()
+                });
+            }
         }
     }),
     fd_case("8.8.3.1", "Early edge ignored in data phase, BRS", |t| {

@@ -141,20 +141,28 @@ impl Script {
         if self.tdc_offset.is_some() && self.peek().phases[0] == Phase::Data {
             let number = self.wave.bits.len();
             let check = self.flip().secondary_sample_point(number);
-            self.await_verdict(check).error(ErrorKind::Bit, 8)
+            assert!(self.await_verdict(check), "the bit goes unchecked");
+            self.error(ErrorKind::Bit, 8)
         } else {
             self.flip().error(kind, 8)
         }
     }
 
     /// The next bit comes back wrong for one clock, that of its secondary sample point.
-    /// That is a bit error.
+    /// That is a bit error, unless the data phase is over by then.
     pub(crate) fn wrong_at_secondary_sample_point(&mut self) -> &mut Self {
         let number = self.wave.bits.len();
         let check = self.step().secondary_sample_point(number);
-        self.await_verdict(check)
-            .spoil_secondary_sample_point(number);
-        self.error(ErrorKind::Bit, 8)
+        let checked = self.await_verdict(check);
+        while self.wave.len() <= check {
+            self.step();
+        }
+        self.spoil_secondary_sample_point(number);
+        if checked {
+            self.error(ErrorKind::Bit, 8)
+        } else {
+            self
+        }
     }
 
     /// The next bit comes back wrong for the one clock at which a secondary sample point would be.
@@ -203,11 +211,16 @@ impl Script {
         self
     }
 
-    /// Plays up to the sample point that acts on a check at `clock`.
-    fn await_verdict(&mut self, clock: usize) -> &mut Self {
+    /// Plays up to the sample point that acts on a check at `clock`. False if there is no such check,
+    /// because the data phase has ended before it, at the sample point of the CRC delimiter.
+    fn await_verdict(&mut self, clock: usize) -> bool {
         while self.wave.last().sample < clock + 2 {
+            let last = self.wave.last();
+            if last.place.field == Field::CrcDelimiter && last.sample < clock {
+                return false;
+            }
             self.step();
         }
-        self
+        true
     }
 }

@@ -152,6 +152,23 @@ pub(crate) fn bit_error_in_flag(t: &mut Trials, nodes: &[Node], cause: Cause) {
     });
 }
 
+/// A dominant bit at any of these places of a frame is a form error.
+pub(crate) fn flags_form_errors(t: &mut Trials, nodes: &[Node], places: &[(Field, u16)]) {
+    for &node in nodes {
+        for wire in t.ordinary() {
+            for &place in places {
+                t.run(|s| {
+                    // With delay compensation, a transmitter does not read this bit at its sample point.
+                    if place.0 == CrcDelimiter {
+                        s.with_tdc(None);
+                    }
+                    s.begin(node, &wire).form_error_at(place)
+                });
+            }
+        }
+    }
+}
+
 pub(crate) fn form_error_in_delimiter(t: &mut Trials, nodes: &[Node], cause: Cause) {
     t.each(nodes, 1..7, |s, bit| {
         s.provoke(cause).form_error_at((cause.delimiter(), bit))

@@ -127,7 +127,7 @@ impl Trials {
     }
 
     /// The longest loop delay at which the core's own nominal bits and the acknowledge come back in
-    /// time, and the last CRC bit is checked before the ACK slot.
+    /// time, and the last CRC bit's secondary sample point lies before the ACK slot.
     pub(crate) fn longest_loop_delay(&self) -> u32 {
         let (nominal, data) = (self.segments(Phase::Nominal), self.segments(Phase::Data));
         let by_nominal_bit = nominal.seg1 * nominal.prescaler - 2;
@@ -253,7 +253,8 @@ pub(crate) fn in_nominal_data(
         .collect()
 }
 
-/// A wrong level for the one clock of the secondary sample point is found, at any loop delay.
+/// A wrong level for the one clock of the secondary sample point is found, at any loop delay
+/// that leaves this point in the data phase. At a longer one it is not.
 pub(crate) fn checks_at_secondary_sample_point(t: &mut Trials, wire: &Wire, places: &[BitName]) {
     for delay in 0..=t.longest_loop_delay() {
         for &place in places {
