@@ -2,13 +2,13 @@
 // A wire that nothing drives is free: it takes any value at any clock. Levels are 1 for recessive.
 
 wire reset, can_rx, can_tx, wb_cyc, wb_stb, wb_we, wb_ack;
-wire [31:0] timestamp, wb_dat_w;
+wire [31:0] timestamp, wb_dat_w, wb_dat_r;
 wire [11:0] wb_adr;
 wire [3:0] wb_sel;
 
 canforge_full dut (
     .clock, .reset, .can_rx, .can_tx, .timestamp, .irq(),
-    .wb_cyc, .wb_stb, .wb_we, .wb_adr, .wb_sel, .wb_dat_w, .wb_dat_r(), .wb_ack
+    .wb_cyc, .wb_stb, .wb_we, .wb_adr, .wb_sel, .wb_dat_w, .wb_dat_r, .wb_ack
 );
 `include "probes.vh"
 

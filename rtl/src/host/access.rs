@@ -103,9 +103,9 @@ impl Logic for AccessControl {
         self.lane.next = self.index.q.val().get_bits::<2>(3);
         self.slow.next.start = false;
         self.slow.next.finish = false;
-        self.slow.next.busy = self.busy.q.val();
-        self.slow.next.strobe =
-            self.busy.q.val() && self.request.val().write && self.bus.val().lanes.get_bit(self.lane.val().index());
+        // An abandoned write stops at once, since its address and data may already be another's.
+        self.slow.next.busy = self.busy.q.val() && self.request.val().write;
+        self.slow.next.strobe = self.slow.val().busy && self.bus.val().lanes.get_bit(self.lane.val().index());
         self.slow.next.index = self.index.q.val();
         self.slow.next.next_index = self.step.q.val().get_bits::<5>(0);
         self.slow.next.one_byte = self.bus.val().data.get_bits::<8>((self.index.q.val() & 24).index());

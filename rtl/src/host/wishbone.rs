@@ -7,7 +7,8 @@ use crate::controller::Controller;
 
 /// The canforge controller as a Wishbone B4 classic slave, 32 bits wide with byte selects.
 ///
-/// All outputs come straight from flip-flops.
+/// The master may abandon an access by lowering `wb_cyc` or `wb_stb`. `wb_ack` falls with them in the
+/// same clock; all other outputs come straight from flip-flops.
 #[derive(LogicBlock)]
 pub struct WishboneController {
     /// The only clock.
@@ -36,7 +37,7 @@ pub struct WishboneController {
     pub wb_sel: Signal<In, Bits<4>>,
     /// The word to write.
     pub wb_dat_w: Signal<In, Bits<32>>,
-    /// The word read, while `wb_ack` is high; otherwise 0.
+    /// The word read, while `wb_ack` is high. Otherwise 0, but for one clock after an abandoned read.
     pub wb_dat_r: Signal<Out, Bits<32>>,
     /// High for one clock at the end of each access.
     pub wb_ack: Signal<Out, Bit>,
@@ -83,6 +84,7 @@ impl Logic for WishboneController {
         self.core.bus.next.data = self.wb_dat_w.val();
         self.core.bus.next.lanes = self.wb_sel.val();
         self.wb_dat_r.next = self.core.read_data.val();
-        self.wb_ack.next = self.core.ack.val();
+        // A master that has abandoned its access gets no acknowledge (Wishbone rules 3.30 and 3.35).
+        self.wb_ack.next = self.core.ack.val() && self.wb_cyc.val() && self.wb_stb.val();
     }
 }

@@ -43,7 +43,7 @@ pub struct WishboneInjector {
     pub wb_sel: Signal<In, Bits<4>>,
     /// The word to write.
     pub wb_dat_w: Signal<In, Bits<32>>,
-    /// The word read, while `wb_ack` is high; otherwise 0.
+    /// The word read, while `wb_ack` is high. Otherwise 0, but for one clock after an abandoned read.
     pub wb_dat_r: Signal<Out, Bits<32>>,
     /// High for one clock at the end of each access.
     pub wb_ack: Signal<Out, Bit>,
@@ -75,7 +75,8 @@ impl Logic for WishboneInjector {
         self.node_rx.next = self.injector.node_rx.val();
         self.injecting.next = self.injector.injecting.val();
         self.wb_dat_r.next = self.access.read_data.val();
-        self.wb_ack.next = self.access.ack.val();
+        // A master that has abandoned its access gets no acknowledge (Wishbone rules 3.30 and 3.35).
+        self.wb_ack.next = self.access.ack.val() && self.wb_cyc.val() && self.wb_stb.val();
 
         self.access.reset.next = self.reset.val();
         self.access.bus.next.read = self.wb_cyc.val() && self.wb_stb.val() && !self.wb_we.val();

@@ -4,7 +4,8 @@ use canforge_driver::{ErrorState, Field};
 
 use crate::protocol::Counters;
 
-/// A register access. The host holds it on the bus until it sees `ack`.
+/// A register access. The host holds it on the bus until it sees `ack`, or abandons it with a clock
+/// that has no access. What an abandoned write leaves in its word is not defined.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Access {
     /// The byte address; the core sees bits 11 to 2.

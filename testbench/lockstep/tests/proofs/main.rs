@@ -156,7 +156,10 @@ const WISHBONE: Proof = Proof {
     bus: Bus::Wishbone,
     method: Method::Induction,
     free: &[],
-    faults: &[(Stuck("access.through", 0), "every_access_is_answered")],
+    faults: &[
+        (Stuck("access.through", 0), "every_access_is_answered"),
+        (Stuck("access.answered", 1), "no_answer_without_an_access"),
+    ],
 };
 
 const APB: Proof = Proof {
