@@ -2,6 +2,11 @@
 
 use super::prelude::*;
 
+/// From 0 to the counter's limit, with both sides of the warning limit and of the passive one.
+fn at_every_standing() -> [Node; 8] {
+    [0, 9, 95, 96, 127, 128, 254, 255].map(Receiver)
+}
+
 pub(super) const COUNTER: &[Case] = &[
     case("7.6.1", "+8 for bit error in active flag", |t| {
         bit_error_in_flag(t, COUNTING_RECEIVER, Cause::Error)
@@ -20,13 +25,18 @@ pub(super) const COUNTER: &[Case] = &[
         |t| every_eighth_dominant_bit_costs_8(t, COUNTING_RECEIVER, Cause::Overload),
     ),
     case("7.6.5", "+1 for bit error in own ACK", |t| {
-        t.once(COUNTING_RECEIVER, |s| s.until(AckSlot).flip().error(Bit, 1))
+        // The ACK slot is where REC would fall. It does so only in the next frame, which is good.
+        t.once(&at_every_standing(), |s| {
+            let again = Wire::new(s.frame());
+            s.until(AckSlot).flip().error(Bit, 1).receive(&again)
+        })
     }),
     case("7.6.6", "+1 for form error at CRC delimiter", |t| {
-        t.once(COUNTING_RECEIVER, |s| s.form_error_at(CrcDelimiter))
+        t.once(&at_every_standing(), |s| s.form_error_at(CrcDelimiter))
     }),
     case("7.6.7", "+1 for form error at ACK delimiter", |t| {
-        t.once(COUNTING_RECEIVER, |s| s.form_error_at(AckDelimiter))
+        // REC has just fallen, at the ACK slot.
+        t.once(&at_every_standing(), |s| s.form_error_at(AckDelimiter))
     }),
     case("7.6.8", "+1 for form error in EOF", |t| {
         t.each(COUNTING_RECEIVER, 0..6, |s, bit| {
@@ -87,7 +97,7 @@ pub(super) const COUNTER: &[Case] = &[
     }),
     case(
         "7.6.18",
-        "No increase for error flag within tolerated length",
+        "A 13-bit error flag costs 8, for its seventh bit alone",
         |t| tolerates_seven_dominant_bits(t, COUNTING_RECEIVER, Cause::Error),
     ),
     case(

@@ -18,8 +18,11 @@ fn in_control_field(field: Field) -> [Site; 2] {
     [parse("555##0"), parse(&all_recessive)].map(|wire| received(wire, field))
 }
 
-fn esi() -> [Site; 1] {
-    [received(parse("555##1"), Esi)]
+/// The first bit of the data phase, 5 to 9 bits before the stuff bit that shows the core's phase.
+fn esi() -> [Site; 4] {
+    let longest = format!("555##1{}", "FF".repeat(64));
+    let texts = ["555##1", "15555555##1FF", "2AA##1FFFFFF", &longest];
+    texts.map(|text| received(parse(text), Esi))
 }
 
 fn data(bit: u16) -> [Site; 1] {

@@ -10,6 +10,12 @@ fn ordinary_of(t: &Trials, width: Width) -> Vec<Wire> {
         .collect()
 }
 
+/// To a transmitter, a fixed stuff bit is a sent bit like any other.
+fn notices_any_wrong_stuff_bit(t: &mut Trials, width: Width) {
+    notices_wrong_stuff_bits(t, TRANSMITTER, &t.awkward(width), dynamic);
+    notices_wrong_stuff_bits(t, TRANSMITTER, &ordinary_of(t, width), fixed);
+}
+
 pub(super) const VALID_FRAMES: &[Case] = &[
     case(
         "8.1.1",
@@ -68,16 +74,18 @@ pub(super) const ERROR_DETECTION: &[Case] = &[
         flags_bit_errors(t, TRANSMITTER, &ordinary_of(t, Extended))
     }),
     case("8.2.3", "Corrupted stuff bit noticed, base frame", |t| {
-        notices_wrong_stuff_bits(t, TRANSMITTER, &t.awkward(Base), dynamic)
+        notices_any_wrong_stuff_bit(t, Base)
     }),
     case(
         "8.2.4",
         "Corrupted stuff bit noticed, extended frame",
-        |t| notices_wrong_stuff_bits(t, TRANSMITTER, &t.awkward(Extended), dynamic),
+        |t| notices_any_wrong_stuff_bit(t, Extended),
     ),
-    case("8.2.5", "Corrupted fixed-form bit is a form error", |t| {
-        flags_form_errors(t, TRANSMITTER, &fixed_form_bits())
-    }),
+    case(
+        "8.2.5",
+        "Dominant delimiter or EOF bit is a form error",
+        |t| flags_form_errors(t, TRANSMITTER, &fixed_form_bits()),
+    ),
     case("8.2.6", "Missing acknowledge is an ACK error", |t| {
         t.once(TRANSMITTER, |s| s.withhold_ack().error(Ack, 8))
     }),
