@@ -7,7 +7,6 @@ use crate::buffers::filter_bank::FilterBank;
 use crate::buffers::rx_fifo::RxFifo;
 use crate::buffers::tx_queue::TxQueue;
 use crate::host::access::AccessControl;
-use crate::host::bus::Request;
 use crate::host::identity::Identity;
 use crate::host::interrupts::Interrupts;
 use crate::host::setup::SetupRegisters;
@@ -17,27 +16,34 @@ use crate::mrmc::signalling::Mrmc;
 use crate::param::Param;
 use crate::protocol::engine::ProtocolEngine;
 use crate::protocol::types::{Events, Gate, Mode, Reply};
+use crate::register::bus::Request;
 use crate::xr::responder::Responder;
 
+/// The whole core, behind the one simple bus to which each host port translates.
 #[derive(LogicBlock, Default)]
 pub(crate) struct Controller {
     pub(crate) clock: Signal<In, Clock>,
     pub(crate) reset: Signal<In, Bit>,
     pub(crate) can_rx: Signal<In, Bit>,
     pub(crate) can_tx: Signal<Out, Bit>,
+    /// Any count of time; each received frame is stamped with it.
     pub(crate) timestamp: Signal<In, Bits<32>>,
     pub(crate) irq: Signal<Out, Bit>,
     /// STATUS.STATE and STATUS.WARNING, for a board's LEDs.
     pub(crate) state: Signal<Out, Bits<2>>,
     pub(crate) warning: Signal<Out, Bit>,
 
+    /// The access that the host is making, if any.
     pub(crate) bus: Signal<In, Request>,
+    /// High for one clock when the access has taken effect.
     pub(crate) ack: Signal<Out, Bit>,
+    /// The word read, at that clock; otherwise 0.
     pub(crate) read_data: Signal<Out, Bits<32>>,
 
     request: Signal<Local, Request>,
     mode: Signal<Local, Mode>,
     events: Signal<Local, Events>,
+    /// The addressed register's value. Every block that is not addressed gives 0.
     register: Signal<Local, Bits<32>>,
     reply: Signal<Local, Reply>,
     /// For waveforms; no logic reads it.
@@ -151,6 +157,7 @@ impl Logic for Controller {
         self.rx_fifo.sof.next = self.events.val().sof;
         self.rx_fifo.rx_bit.next = self.engine.rx_bit.val();
         self.rx_fifo.pop.next = self.status.pop.val();
+        // A frame is kept if it is valid and passes the filters (case 7.1.12).
         self.rx_fifo.commit.next = self.filters.accept.val()
             && (self.events.val().received || (self.events.val().sent && self.mode.val().self_receive));
 

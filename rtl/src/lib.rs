@@ -1,20 +1,26 @@
 //! The canforge CAN and CAN FD controller as synthesizable rust-hdl.
 //!
-//! From the host's side to the wire's:
+//! Each row uses only those below it:
 //!
 //! | folder | holds |
 //! |---|---|
 //! | `board` | [`MojoV3`]: cores with a serial bridge and LEDs, as the top of an FPGA |
-//! | `host` | the bus port, the registers and the interrupts |
-//! | `buffers` | transmit buffers, the receive FIFO and the filters; frames live here, in RAM |
-//! | `protocol` | bit timing, stuffing, CRC, the frame's fields, error checks and fault confinement; it sees one bit at a time |
+//! | `ports` | the tops with a host bus: Wishbone, AXI4-Lite or APB |
+//! | `controller.rs` | the folders below, wired into one core |
+//! | `host` | the timing of accesses, the general registers and the interrupts |
 //! | `xr` | slots that reply inside another node's frame |
 //! | `mrmc` | error signalling by criticality: CLD, EFC and EFTP |
 //! | `ifi` | the fault injector, which is also [`WishboneInjector`] on its own |
+//! | `buffers` | transmit buffers, the receive FIFO and the filters; frames live here, in RAM |
+//! | `protocol` | bit timing, stuffing, CRC, the frame's fields, error checks and fault confinement; it sees one bit at a time |
+//! | `register` | the small blocks that registers are built from |
 //!
 //! [`WishboneController`] is the whole core, as are [`AxiLiteController`] and [`ApbController`].
 //! Every block has one clock, called `clock`. Levels are `true` for recessive.
 //! `docs/behaviour.md` says what happens at which clock.
+//!
+//! To learn the protocol, start at `protocol/mod.rs`, which says in which file each rule is. A comment such as
+//! "case 7.6.1" names the conformance case that tests the rule: `canforge conformance --clause 7.6.1` runs it.
 
 // rust-hdl has no `let`, `matches!`, iterators or `+=`. Clippy's fix for `collapsible_match` is a
 // match guard, which rust-hdl drops without a word, so never run `clippy --fix` here.
@@ -27,15 +33,17 @@ mod host;
 mod ifi;
 mod mrmc;
 mod param;
+mod ports;
 mod probes;
 mod protocol;
+mod register;
 mod xr;
 
 pub use board::mojo::MojoV3;
 pub use canforge_driver::Config;
-pub use host::apb::ApbController;
-pub use host::axi_lite::AxiLiteController;
-pub use host::wishbone::WishboneController;
-pub use ifi::standalone::WishboneInjector;
+pub use ports::apb::ApbController;
+pub use ports::axi_lite::AxiLiteController;
+pub use ports::wishbone::WishboneController;
+pub use ports::wishbone_injector::WishboneInjector;
 #[doc(hidden)]
 pub use probes::{PROBES, SIMULATED, probes_macro};

@@ -3,14 +3,19 @@
 use rust_hdl::prelude::*;
 
 use super::uart::{UartReceiver, UartTransmitter};
-use crate::host::bus::Request;
+use crate::register::bus::Request;
 
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
 enum Phase {
+    /// Waits for a request's first byte.
     Command,
+    /// Waits for the low byte of the address.
     Address,
+    /// Waits for the four bytes of a write, the lowest first.
     Payload,
+    /// Waits for the core.
     Access,
+    /// Sends the answer.
     Answer,
 }
 
@@ -27,18 +32,29 @@ pub(super) struct SerialBridge {
     pub(super) uart_rx: Signal<In, Bit>,
     pub(super) uart_tx: Signal<Out, Bit>,
 
+    /// The number of the core that the access is for.
     pub(super) core: Signal<Out, Bits<2>>,
     pub(super) bus: Signal<Out, Request>,
     pub(super) ack: Signal<In, Bit>,
     pub(super) read_data: Signal<In, Bits<32>>,
 
+    /// The request is a write.
+    is_write: Signal<Local, Bit>,
+    /// The byte just received has the mark of a first byte.
+    is_command: Signal<Local, Bit>,
     receiver: UartReceiver,
     transmitter: UartTransmitter,
+    /// How far the request has come.
     phase: DFF<Phase>,
+    /// The first byte: the mark, the write bit, the core and the top of the address.
     command: DFF<Bits<8>>,
+    /// The low byte of the address.
     address: DFF<Bits<8>>,
+    /// The word to write, and then the answer.
     word: DFF<Bits<32>>,
+    /// The bytes of that word that have passed.
     bytes_done: DFF<Bits<2>>,
+    /// No byte has come since the last slow tick.
     quiet: DFF<Bit>,
 }
 
@@ -62,9 +78,11 @@ impl Logic for SerialBridge {
         self.transmitter.valid.next = self.phase.q.val() == Phase::Answer;
         self.transmitter.data.next = self.word.q.val().get_bits::<8>(0);
 
+        self.is_write.next = self.command.q.val().get_bit(6);
+        self.is_command.next = self.receiver.data.val().get_bit(7);
         self.core.next = self.command.q.val().get_bits::<2>(4);
-        self.bus.next.write = self.phase.q.val() == Phase::Access && self.command.q.val().get_bit(6);
-        self.bus.next.read = self.phase.q.val() == Phase::Access && !self.command.q.val().get_bit(6);
+        self.bus.next.write = self.phase.q.val() == Phase::Access && self.is_write.val();
+        self.bus.next.read = self.phase.q.val() == Phase::Access && !self.is_write.val();
         self.bus.next.address = (bit_cast::<10, 4>(self.command.q.val().get_bits::<4>(0)) << 6)
             | bit_cast::<10, 6>(self.address.q.val().get_bits::<6>(2));
         self.bus.next.data = self.word.q.val();
@@ -75,7 +93,7 @@ impl Logic for SerialBridge {
                 self.phase.d.next = Phase::Answer;
                 self.word.d.next = self.read_data.val();
                 // A write is answered by one byte, which is 0.
-                if self.command.q.val().get_bit(6) {
+                if self.is_write.val() {
                     self.bytes_done.d.next = 3.into();
                 }
             }
@@ -92,16 +110,16 @@ impl Logic for SerialBridge {
             if self.phase.q.val() == Phase::Command {
                 self.command.d.next = self.receiver.data.val();
                 self.bytes_done.d.next = 0.into();
-                if self.receiver.data.val().get_bit(7) {
+                if self.is_command.val() {
                     self.phase.d.next = Phase::Address;
                 }
             } else if self.phase.q.val() == Phase::Address {
                 self.address.d.next = self.receiver.data.val();
                 self.phase.d.next = Phase::Access;
-                if self.command.q.val().get_bit(6) {
+                if self.is_write.val() {
                     self.phase.d.next = Phase::Payload;
                 }
-            } else {
+            } else if self.phase.q.val() == Phase::Payload {
                 self.word.d.next = (self.word.q.val() >> 8) | (bit_cast::<32, 8>(self.receiver.data.val()) << 24);
                 self.bytes_done.d.next = self.bytes_done.q.val() + 1;
                 if self.bytes_done.q.val().all() {

@@ -7,11 +7,15 @@ use rust_hdl::prelude::*;
 #[derive(LogicBlock, Default)]
 pub(super) struct Leds {
     pub(super) clock: Signal<In, Clock>,
+    /// A rare one-clock pulse.
     pub(super) slow_tick: Signal<In, Bit>,
+    /// One bit for each LED that is to light.
     pub(super) causes: Signal<In, Bits<8>>,
     pub(super) lit: Signal<Out, Bits<8>>,
 
+    /// The causes since the last slow tick.
     seen: DFF<Bits<8>>,
+    /// The causes between the two slow ticks before.
     shown: DFF<Bits<8>>,
 }
 

@@ -6,8 +6,8 @@ use rust_hdl::prelude::*;
 use super::bridge::SerialBridge;
 use super::leds::Leds;
 use crate::controller::Controller;
-use crate::host::bus::Request;
 use crate::param::Param;
+use crate::register::bus::Request;
 
 /// One or more cores on a Mojo v3, with a serial bridge to their registers and status LEDs.
 ///
@@ -29,24 +29,33 @@ pub struct MojoV3 {
     /// From bit 0: heartbeat, serial traffic, bus traffic, sending, interrupt, warning, error passive, bus-off.
     pub led: Signal<Out, Bits<8>>,
 
+    /// The bus, as every core reads it.
     level: Signal<Local, Bit>,
+    /// One-clock pulse every 32,768 microseconds.
     slow_tick: Signal<Local, Bit>,
     request: Signal<Local, Request>,
     ack: Signal<Local, Bit>,
     read_data: Signal<Local, Bits<32>>,
     irq: Signal<Local, Bit>,
     warning: Signal<Local, Bit>,
+    /// Bit 0: some core is error passive. Bit 1: some core is bus-off.
     states: Signal<Local, Bits<2>>,
+    /// The cores hear each other inside the FPGA.
     inner_bus: Param<Bit>,
     last_core: Param<Bits<2>>,
+    /// The clocks in a microsecond, less one.
     last_clock: Param<Bits<6>>,
     numbers: Vec<Param<Bits<2>>>,
     bridge: SerialBridge,
     cores: Vec<Controller>,
     leds: Leds,
+    /// The first flip-flop of the reset button's synchroniser.
     button: DFF<Bit>,
+    /// The second.
     reset: DFF<Bit>,
+    /// Clocks into the microsecond.
     clocks: DFF<Bits<6>>,
+    /// The time since power-up, which stamps the frames.
     microseconds: DFF<Bits<32>>,
 }
 

@@ -3,10 +3,10 @@
 use canforge_driver::registers::Register;
 use rust_hdl::prelude::*;
 
-use crate::host::bus::{Request, SlowWrite};
-use crate::host::row::Row;
 use crate::param::Param;
 use crate::protocol::types::RxBit;
+use crate::register::bus::{Request, SlowWrite};
+use crate::register::row::Row;
 
 /// Says which values and masks the frame on the bus matches, as far as it has come. Filters,
 /// XR slots and injector faults all choose their frames with one of these.
@@ -24,24 +24,35 @@ pub(crate) struct MatcherBank {
     /// A matcher that is off at any clock misses the frame.
     pub(crate) enabled: Signal<In, Bits<16>>,
 
+    /// A frame has started.
     pub(crate) sof: Signal<In, Bit>,
+    /// High for the one clock after each sample point.
     pub(crate) sampled: Signal<In, Bit>,
     pub(crate) rx_bit: Signal<In, RxBit>,
+    /// One bit for each matcher that the identifier has matched so far.
     pub(crate) matches: Signal<Out, Bits<16>>,
 
     /// The matcher that the host is writing, one-hot.
     target: Signal<Local, Bits<16>>,
+    /// The write is to a mask, which lies in the word after its value.
     to_mask: Signal<Local, Bit>,
+    /// The row being written, with the new bit in its column.
     row: Signal<Local, Bits<16>>,
+    /// The matchers that the last received bit fails.
     differing: Signal<Local, Bits<16>>,
     one: Param<Bits<16>>,
+    /// One bit for each matcher that exists.
     present: Param<Bits<16>>,
     pairs: Row,
+    /// The 32 bits of the values, and above them the 32 bits of the masks.
     rows: RAM<Bits<16>, 6>,
     /// The same rows, from which a write takes the other columns while a frame is being compared.
     copy: RAM<Bits<16>, 6>,
+    /// The RAM shows the masks' row for the last received bit.
     mask_read: DFF<Bit>,
+    /// The matchers whose masks include that bit.
     compared: DFF<Bits<16>>,
+    /// The matchers that the identifier has matched so far.
     matching: DFF<Bits<16>>,
 }
 
@@ -91,6 +102,7 @@ impl Logic for MatcherBank {
             self.differing.next = self.compared.q.val() & !self.rows.read_data.val();
         }
 
+        // Every enabled matcher starts a frame as a match, and drops out at the first bit under its mask that differs.
         if self.sof.val() {
             self.matching.d.next = self.enabled.val();
         } else if self.sampled.val() && self.rx_bit.val().in_id {

@@ -16,32 +16,46 @@ pub(crate) struct RxFifo {
     pub(crate) clock: Signal<In, Clock>,
     pub(crate) reset: Signal<In, Bit>,
 
+    /// Any count of time; it is the first word of each frame.
     pub(crate) timestamp: Signal<In, Bits<32>>,
+    /// A frame has started.
     pub(crate) sof: Signal<In, Bit>,
     pub(crate) rx_bit: Signal<In, RxBit>,
     /// The frame is valid and wanted.
     pub(crate) commit: Signal<In, Bit>,
-    /// It did not fit.
+    /// A frame that is valid and wanted did not fit.
     pub(crate) overrun: Signal<Out, Bit>,
 
+    /// There is a word of a valid frame to read.
     pub(crate) ready: Signal<Out, Bit>,
+    /// The oldest such word.
     pub(crate) head: Signal<Out, Bits<32>>,
     /// Removes `head`. Only while `ready`.
     pub(crate) pop: Signal<In, Bit>,
 
+    /// Every word holds something that the host has yet to read.
     full: Signal<Local, Bit>,
+    /// The words in the RAM.
     depth: Param<Bits<13>>,
     address_mask: Param<Bits<12>>,
     /// Pointers have one bit more than addresses, which tells full from empty.
     pointer_mask: Param<Bits<13>>,
     own_at: Offset,
+    /// The frames, one after the other in a ring.
     words: RAM<Bits<32>, 12>,
+    /// The oldest word that the host has yet to read.
     read_at: DFF<Bits<13>>,
+    /// The end of the last valid frame.
     committed: DFF<Bits<13>>,
+    /// The next word of the frame on the bus.
     write_at: DFF<Bits<13>>,
+    /// The word being gathered from the bits on the bus.
     word: DFF<Bits<32>>,
+    /// A word goes into the RAM at this clock.
     writing: DFF<Bit>,
+    /// That word is the timestamp.
     stamping: DFF<Bit>,
+    /// A word of the frame on the bus has found no room.
     overflowed: DFF<Bit>,
 }
 
@@ -98,10 +112,13 @@ impl Logic for RxFifo {
                 .replace_bit(self.rx_bit.val().position.index(), self.rx_bit.val().value);
         }
 
+        // A frame starts behind the last valid one, so one that met an error leaves nothing behind (cases 7.2.11,
+        // M.9).
         if self.sof.val() {
             self.write_at.d.next = self.committed.q.val();
             self.overflowed.d.next = false;
         }
+        // The host sees a frame only once it is valid, and only whole (case 7.1.12).
         if self.commit.val() && !self.overflowed.q.val() {
             self.committed.d.next = self.write_at.q.val();
         }

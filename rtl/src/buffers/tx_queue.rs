@@ -4,18 +4,22 @@ use canforge_driver::Config;
 use canforge_driver::registers::{tx_control, tx_id};
 use rust_hdl::prelude::*;
 
-use super::tx_slot::{Peers, TxSlot};
+use super::tx_order::Ranking;
+use super::tx_slot::TxSlot;
 use super::tx_store::TxStore;
-use crate::host::bus::{Request, SlowWrite};
-use crate::host::row::Row;
 use crate::param::Param;
 use crate::protocol::types::{Events, Mode, TxCursor, TxFlags};
+use crate::register::bus::{Request, SlowWrite};
+use crate::register::row::Row;
 
 /// One bit for each transmit buffer.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub(crate) struct TxStatus {
+    /// The request has no outcome yet.
     pub(crate) pending: Bits<8>,
+    /// The frame has been sent.
     pub(crate) sent: Bits<8>,
+    /// The frame has used up its attempts.
     pub(crate) failed: Bits<8>,
 }
 
@@ -31,6 +35,7 @@ pub(crate) struct TxQueue {
     // The host.
     pub(crate) request: Signal<In, Request>,
     pub(crate) slow: Signal<In, SlowWrite>,
+    /// The buffers whose requests the host withdraws at this clock.
     pub(crate) abort: Signal<In, Bits<8>>,
     pub(crate) status: Signal<Out, TxStatus>,
     /// A buffer stops being pending at this clock.
@@ -40,22 +45,32 @@ pub(crate) struct TxQueue {
     pub(crate) slots_waiting: Signal<In, Bits<8>>,
 
     // The protocol engine.
+    /// Now is the moment to pick the frame to send next.
     pub(crate) pick: Signal<In, Bit>,
     pub(crate) events: Signal<In, Events>,
     pub(crate) cursor: Signal<In, TxCursor>,
+    /// Some buffer has a frame to send.
     pub(crate) pending: Signal<Out, Bit>,
+    /// A buffer is picked.
     pub(crate) frame_ready: Signal<Out, Bit>,
+    /// The format of its frame.
     pub(crate) flags: Signal<Out, TxFlags>,
+    /// The next bit of its identifier, DLC or data.
     pub(crate) tx_bit: Signal<Out, Bit>,
 
-    peers: Signal<Local, Peers>,
+    /// What the buffers tell each other while the host writes an identifier.
+    peers: Signal<Local, Ranking>,
+    /// One bit for each buffer that could be picked.
+    eligible: Signal<Local, Bits<8>>,
     /// The buffer that the host addresses, one-hot.
     target: Signal<Local, Bits<8>>,
+    /// The number of the picked buffer.
     picked: Signal<Local, Bits<3>>,
-    no_peers: Param<Peers>,
+    no_peers: Param<Ranking>,
     no_status: Param<TxStatus>,
     no_flags: Param<TxFlags>,
     one: Param<Bits<8>>,
+    /// One bit for each buffer that the core has.
     present: Param<Bits<8>>,
     numbers: Vec<Param<Bits<3>>>,
     buffers: Row,
@@ -96,12 +111,13 @@ impl Logic for TxQueue {
         self.peers.next = self.no_peers.val();
         self.status.next = self.no_status.val();
         self.flags.next = self.no_flags.val();
+        self.eligible.next = 0.into();
         self.picked.next = 0.into();
         self.frame_ready.next = false;
         self.done.next = false;
         self.pending.next = false;
         for i in 0..self.slots.len() {
-            self.peers.next.eligible = self.peers.val().eligible.replace_bit(i, self.slots[i].eligible.val());
+            self.eligible.next = self.eligible.val().replace_bit(i, self.slots[i].eligible.val());
             self.peers.next.ahead = self.peers.val().ahead.replace_bit(i, self.slots[i].ahead.val());
             self.peers.next.requested = self.peers.val().requested.replace_bit(i, self.slots[i].requested.val());
             self.status.next.pending = self.status.val().pending.replace_bit(i, self.slots[i].pending.val());
@@ -123,6 +139,7 @@ impl Logic for TxQueue {
             self.peers.next.new_bit = self.slow.val().one_bit;
         }
 
+        // A pending buffer ignores writes, so a frame never changes on its way out.
         if self.slow.val().start {
             self.writable.d.next = self.buffers.hit.val() && (self.target.val() & !self.status.val().pending).any();
         }
@@ -139,6 +156,7 @@ impl Logic for TxQueue {
             self.slots[i].abort.next = self.abort.val().get_bit(i);
             self.slots[i].slots_waiting.next = self.slots_waiting.val();
             self.slots[i].peers.next = self.peers.val();
+            self.slots[i].eligible_peers.next = self.eligible.val();
             self.slots[i].pick.next = self.pick.val();
             self.slots[i].events.next = self.events.val();
         }

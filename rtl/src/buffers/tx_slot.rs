@@ -1,30 +1,14 @@
 //! The state of one transmit buffer.
 
 use canforge_driver::Config;
-use canforge_driver::registers::{tx_control, tx_id};
 use rust_hdl::prelude::*;
 
-use crate::host::bus::{Request, SlowWrite};
-use crate::param::{Offset, Param};
+use super::tx_options::TxOptions;
+use super::tx_order::{Ranking, TxOrder};
 use crate::protocol::types::{Events, Mode, TxFlags};
+use crate::register::bus::{Request, SlowWrite};
 
-/// What all buffers need to know of each other. One bit for each buffer.
-#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
-pub(super) struct Peers {
-    /// Pending, with no abort waiting.
-    pub(super) eligible: Bits<8>,
-    /// Goes before the identifier being written.
-    pub(super) ahead: Bits<8>,
-    /// Becomes pending at this clock.
-    pub(super) requested: Bits<8>,
-    /// The current bit of the identifier being written.
-    pub(super) new_bit: Bit,
-}
-
-/// Follows one buffer from request to outcome, and knows which buffers go before it.
-///
-/// The order is settled while the host writes an identifier: its bits pass one by one, lowest
-/// first, and every buffer compares them with a copy of its own. Picking then takes one clock.
+/// Follows one buffer from the host's request, through its attempts on the bus, until it is sent, failed or aborted.
 #[derive(LogicBlock, Default)]
 pub(super) struct TxSlot {
     pub(super) clock: Signal<In, Clock>,
@@ -34,11 +18,17 @@ pub(super) struct TxSlot {
     // The host.
     pub(super) request: Signal<In, Request>,
     pub(super) slow: Signal<In, SlowWrite>,
+    /// The write under way is to this buffer's TX_ID.
     pub(super) write_id: Signal<In, Bit>,
+    /// The write under way is to its TX_CONTROL.
     pub(super) write_control: Signal<In, Bit>,
+    /// The host withdraws its request.
     pub(super) abort: Signal<In, Bit>,
+    /// The request has no outcome yet.
     pub(super) pending: Signal<Out, Bit>,
+    /// The frame has been sent.
     pub(super) sent: Signal<Out, Bit>,
+    /// The frame has used up its attempts.
     pub(super) failed: Signal<Out, Bit>,
     /// `pending` falls at this clock.
     pub(super) done: Signal<Out, Bit>,
@@ -49,149 +39,103 @@ pub(super) struct TxSlot {
     pub(super) due: Signal<Out, Bit>,
 
     // The other buffers.
-    pub(super) peers: Signal<In, Peers>,
+    pub(super) peers: Signal<In, Ranking>,
+    /// One bit for each buffer that could be picked.
+    pub(super) eligible_peers: Signal<In, Bits<8>>,
+    /// This buffer could be picked.
     pub(super) eligible: Signal<Out, Bit>,
+    /// This buffer goes before the identifier being written.
     pub(super) ahead: Signal<Out, Bit>,
+    /// This buffer becomes pending at this clock.
     pub(super) requested: Signal<Out, Bit>,
     /// This buffer's identifier bit at the index being written.
     pub(super) own_bit: Signal<Out, Bit>,
 
     // The protocol engine.
+    /// Now is the moment to pick the frame to send next.
     pub(super) pick: Signal<In, Bit>,
     pub(super) events: Signal<In, Events>,
+    /// This buffer's frame is the next to go out, or is on the bus.
     pub(super) picked: Signal<Out, Bit>,
     pub(super) flags: Signal<Out, TxFlags>,
 
-    word: Signal<Local, Bits<32>>,
-    others: Param<Bits<8>>,
-    send_at: Offset,
-    rtr_at: Offset,
-    ide_at: Offset,
-    fdf_at: Offset,
-    brs_at: Offset,
-    esi_at: Offset,
-    attempts_at: Offset,
-    xr_at: Offset,
-    on_demand_at: Offset,
-    xr_slots: Param<Bits<8>>,
-    id_copy: RAM<Bit, 5>,
-    format: DFF<TxFlags>,
-    attempts: DFF<Bits<4>>,
-    on_demand: DFF<Bits<8>>,
+    /// Not standard CAN: the frame goes out only when an XR slot needs it, and stays pending afterwards.
+    stands_by: Signal<Local, Bit>,
+    /// One of the frame's attempts is used up at this clock.
+    attempt_failed: Signal<Local, Bit>,
+    options: TxOptions,
+    order: TxOrder,
+    /// The host's request has no outcome yet.
     waiting: DFF<Bit>,
+    /// The host has withdrawn it, which takes effect once the buffer is not picked.
     aborting: DFF<Bit>,
+    /// This buffer is picked.
     chosen: DFF<Bit>,
+    /// The frame has been sent since the last request.
     was_sent: DFF<Bit>,
+    /// The frame has used up its attempts since the last request.
     gave_up: DFF<Bit>,
-    /// As far as compared, this identifier is not above the one being written.
-    not_above: DFF<Bit>,
-    /// The buffers that go before this one.
-    behind: DFF<Bits<8>>,
 }
 
 impl TxSlot {
     pub(super) fn new(number: usize, config: Config) -> Self {
-        Self {
-            others: Param::of(((1 << config.tx_buffers()) - 1) & !(1 << number)),
-            send_at: tx_id::SEND.into(),
-            rtr_at: tx_id::RTR.into(),
-            ide_at: tx_id::IDE.into(),
-            fdf_at: tx_control::FDF.into(),
-            brs_at: tx_control::BRS.into(),
-            esi_at: tx_control::ESI.into(),
-            attempts_at: tx_control::ATTEMPTS.into(),
-            xr_at: tx_control::XR.into(),
-            on_demand_at: tx_control::ON_DEMAND.into(),
-            xr_slots: Param::of((1 << config.xr_slots()) - 1),
-            ..Self::default()
-        }
+        Self { options: TxOptions::new(config), order: TxOrder::new(number, config), ..Self::default() }
     }
 }
 
 impl Logic for TxSlot {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, format, attempts, waiting, aborting, chosen);
-        dff_setup!(self, clock, was_sent, gave_up, not_above, behind, on_demand);
+        dff_setup!(self, clock, waiting, aborting, chosen, was_sent, gave_up);
+        clock!(self, clock, options, order);
         self.pending.next = self.waiting.q.val();
         self.sent.next = self.was_sent.q.val();
         self.failed.next = self.gave_up.q.val();
+        self.picked.next = self.chosen.q.val();
+        self.flags.next = self.options.flags.val();
+        self.requested.next = self.options.requested.val();
+        self.ahead.next = self.order.ahead.val();
+        self.own_bit.next = self.order.own_bit.val();
+
+        self.stands_by.next = self.options.serves.val().any();
         self.due.next = self.waiting.q.val()
-            && (!self.on_demand.q.val().any()
-                || (self.on_demand.q.val() & self.slots_waiting.val()).any()
+            && (!self.stands_by.val()
+                || (self.options.serves.val() & self.slots_waiting.val()).any()
                 || self.aborting.q.val());
         self.eligible.next = self.due.val() && !self.aborting.q.val();
-        self.ahead.next = self.not_above.q.val();
-        self.picked.next = self.chosen.q.val();
-        self.flags.next = self.format.q.val();
 
-        self.id_copy.write_clock.next = self.clock.val();
-        self.id_copy.write_enable.next = self.slow.val().strobe && self.write_id.val();
-        self.id_copy.write_address.next = self.slow.val().index;
-        self.id_copy.write_data.next = self.slow.val().one_bit;
-        self.id_copy.read_clock.next = self.clock.val();
-        self.id_copy.read_address.next = self.slow.val().next_index;
-        self.own_bit.next = self.id_copy.read_data.val();
-
-        if !self.slow.val().busy {
-            self.not_above.d.next = true;
-        } else if self.own_bit.val() != self.peers.val().new_bit && !self.mode.val().in_order {
-            self.not_above.d.next = self.peers.val().new_bit;
+        // A request makes the buffer pending, and clears the outcome of the last one.
+        if self.requested.val() {
+            self.waiting.d.next = true;
+            self.was_sent.d.next = false;
+            self.gave_up.d.next = false;
         }
 
-        self.word.next = self.request.val().data;
-        self.requested.next = false;
-        if self.slow.val().finish {
-            if self.write_id.val() && self.request.val().lanes.get_bit(0) {
-                self.requested.next = self.word.val().get_bit(self.send_at.val().index());
-                self.format.d.next.remote = self.word.val().get_bit(self.rtr_at.val().index());
-                self.format.d.next.extended = self.word.val().get_bit(self.ide_at.val().index());
-            }
-            if self.write_control.val() && self.request.val().lanes.get_bit(0) {
-                self.format.d.next.fd = self.word.val().get_bit(self.fdf_at.val().index());
-                self.format.d.next.brs = self.word.val().get_bit(self.brs_at.val().index());
-                self.format.d.next.esi = self.word.val().get_bit(self.esi_at.val().index());
-            }
-            if self.write_control.val() && self.request.val().lanes.get_bit(1) {
-                self.attempts.d.next = self.word.val().get_bits::<4>(self.attempts_at.val().index());
-                self.format.d.next.xr = self.word.val().get_bit(self.xr_at.val().index()) && self.xr_slots.val().any();
-            }
-            if self.write_control.val() && self.request.val().lanes.get_bit(2) {
-                self.on_demand.d.next =
-                    self.word.val().get_bits::<8>(self.on_demand_at.val().index()) & self.xr_slots.val();
-            }
-
-            if self.requested.val() {
-                self.waiting.d.next = true;
-                self.was_sent.d.next = false;
-                self.gave_up.d.next = false;
-                self.behind.d.next = self.peers.val().ahead & self.others.val();
-            } else if self.not_above.q.val() {
-                self.behind.d.next = self.behind.q.val() & !self.peers.val().requested;
-            } else {
-                self.behind.d.next = (self.behind.q.val() | self.peers.val().requested) & self.others.val();
-            }
-        }
-
+        // A buffer is picked if none that goes before it could be.
         if self.pick.val() {
-            self.chosen.d.next = self.eligible.val() && !(self.behind.q.val() & self.peers.val().eligible).any();
+            self.chosen.d.next = self.eligible.val() && !(self.order.rivals.val() & self.eligible_peers.val()).any();
         }
+        // When an attempt ends, the core chooses a buffer afresh. So there is automatic retransmission: a frame that
+        // lost arbitration or met an error is still pending, and competes again (cases 8.1.3, 8.2.1).
         if self.events.val().sent || self.events.val().lost || self.events.val().send_error {
             self.chosen.d.next = false;
         }
 
+        // Disabling the core aborts a request at once. The host's abort never cuts short a frame on the bus.
         self.done.next =
             self.waiting.q.val() && (!self.mode.val().enable || (self.aborting.q.val() && !self.chosen.q.val()));
+        self.attempt_failed.next = false;
         if self.chosen.q.val() && !self.reset.val() {
             if self.events.val().sent {
+                // A request is done only when its frame is valid (case 8.1.5).
                 self.was_sent.d.next = true;
-                self.done.next = self.done.val() || !self.on_demand.q.val().any();
+                self.done.next = self.done.val() || !self.stands_by.val();
             } else if self.events.val().send_error || (self.events.val().lost && self.mode.val().count_losses) {
-                if self.attempts.q.val() == 1 {
+                // The host may limit retransmission: the frame is given up when its last attempt fails.
+                self.attempt_failed.next = true;
+                if self.options.last_attempt.val() {
                     self.gave_up.d.next = true;
                     self.done.next = true;
-                } else if self.attempts.q.val() != 0 {
-                    self.attempts.d.next = self.attempts.q.val() - 1;
                 }
             }
         }
@@ -210,5 +154,16 @@ impl Logic for TxSlot {
             self.was_sent.d.next = false;
             self.gave_up.d.next = false;
         }
+
+        self.options.request.next = self.request.val();
+        self.options.id_written.next = self.slow.val().finish && self.write_id.val();
+        self.options.control_written.next = self.slow.val().finish && self.write_control.val();
+        self.options.attempt_failed.next = self.attempt_failed.val();
+
+        self.order.in_order.next = self.mode.val().in_order;
+        self.order.slow.next = self.slow.val();
+        self.order.write_id.next = self.write_id.val();
+        self.order.requested.next = self.requested.val();
+        self.order.peers.next = self.peers.val();
     }
 }

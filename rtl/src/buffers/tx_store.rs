@@ -3,9 +3,9 @@
 use canforge_driver::Config;
 use rust_hdl::prelude::*;
 
-use crate::host::bus::SlowWrite;
 use crate::param::Param;
 use crate::protocol::types::TxCursor;
+use crate::register::bus::SlowWrite;
 
 /// Holds all transmit buffers in one byte-wide RAM, and reads the picked one out bit by bit.
 ///
@@ -17,20 +17,31 @@ pub(super) struct TxStore {
     pub(super) slow: Signal<In, SlowWrite>,
     /// The host's write is for a buffer that is free.
     pub(super) writable: Signal<In, Bit>,
+    /// The buffer that the host is writing.
     pub(super) write_buffer: Signal<In, Bits<3>>,
+    /// The word of that buffer.
     pub(super) write_word: Signal<In, Bits<5>>,
 
+    /// The picked buffer.
     pub(super) read_buffer: Signal<In, Bits<3>>,
     pub(super) cursor: Signal<In, TxCursor>,
+    /// The next bit of its identifier, DLC or data.
     pub(super) tx_bit: Signal<Out, Bit>,
 
+    /// The byte of the word in RAM that is being written.
     lane: Signal<Local, Bits<2>>,
+    /// The words before a buffer's data: TX_ID and TX_CONTROL.
+    header_words: Param<Bits<5>>,
+    /// The number, within a buffer, of the DLC's first bit.
+    dlc_at: Param<Bits<10>>,
     buffer_shift: Param<Bits<3>>,
     address_mask: Param<Bits<10>>,
     pointer_mask: Param<Bits<10>>,
+    /// The words of all buffers.
     bytes: RAM<Bits<8>, 10>,
     /// The number, within the buffer, of the bit after `current`.
     pointer: DFF<Bits<10>>,
+    /// The next bit to send.
     current: DFF<Bit>,
 }
 
@@ -43,6 +54,9 @@ impl TxStore {
     pub(super) fn new(config: Config) -> Self {
         let bytes = 4 * Self::words_per_buffer(config);
         Self {
+            header_words: Param::of(2),
+            // The DLC is the last four bits of the header.
+            dlc_at: Param::of(2 * 32 - 4),
             buffer_shift: Param::of(bytes.ilog2()),
             address_mask: Param::of(bytes * config.tx_buffers().next_power_of_two() - 1),
             pointer_mask: Param::of(8 * bytes - 1),
@@ -58,7 +72,7 @@ impl Logic for TxStore {
         self.tx_bit.next = self.current.q.val();
 
         self.lane.next = self.slow.val().index.get_bits::<2>(3);
-        if self.write_word.val() < 2 {
+        if self.write_word.val() < self.header_words.val() {
             self.lane.next = !self.lane.val();
         }
         self.bytes.write_clock.next = self.clock.val();
@@ -74,13 +88,13 @@ impl Logic for TxStore {
             & self.address_mask.val();
 
         if self.cursor.val().advance {
+            // Each byte goes out with its top bit first.
             self.current.d.next = self.bytes.read_data.val().get_bit((!self.pointer.q.val().get_bits::<3>(0)).index());
             self.pointer.d.next = (self.pointer.q.val() + 1) & self.pointer_mask.val();
         } else if self.cursor.val().to_id {
             self.pointer.d.next = 0.into();
         } else if self.cursor.val().to_dlc {
-            // The DLC is the last four bits of the two header words.
-            self.pointer.d.next = 60.into();
+            self.pointer.d.next = self.dlc_at.val();
         }
     }
 }

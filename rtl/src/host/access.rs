@@ -1,12 +1,11 @@
 //! The timing of host accesses.
 
 use canforge_driver::Config;
-use canforge_driver::registers::{fault_id, filter_value, tx_id, xr_data, xr_id, xr_post};
 use rust_hdl::prelude::*;
 
-use super::bus::{Request, SlowWrite};
-use super::row::Row;
+use super::write_decoder::WriteDecoder;
 use crate::param::Param;
+use crate::register::bus::{Request, SlowWrite};
 
 /// Answers each access, and hands out writes to the narrow RAMs piece by piece.
 ///
@@ -18,8 +17,11 @@ pub(crate) struct AccessControl {
     pub(crate) reset: Signal<In, Bit>,
 
     // The bus port.
+    /// The access that the host is making, if any.
     pub(crate) bus: Signal<In, Request>,
+    /// High for one clock when the access has taken effect.
     pub(crate) ack: Signal<Out, Bit>,
+    /// The word read, at that clock; otherwise 0.
     pub(crate) read_data: Signal<Out, Bits<32>>,
 
     // The registers and buffers.
@@ -29,41 +31,39 @@ pub(crate) struct AccessControl {
     /// The addressed register's value.
     pub(crate) register: Signal<In, Bits<32>>,
 
+    /// A write to this address takes a step for each bit.
     by_bits: Signal<Local, Bit>,
+    /// Otherwise, it takes one for each byte.
     by_bytes: Signal<Local, Bit>,
+    /// The address is that of XR_POST.
     posting: Signal<Local, Bit>,
     /// All pieces have been handed out.
     through: Signal<Local, Bit>,
+    /// The byte lane of the piece being handed out.
     lane: Signal<Local, Bits<2>>,
-    has_xr: Param<Bit>,
-    has_injector: Param<Bit>,
-    buffers: Row,
-    ids: Row,
-    filters: Row,
-    slot_ids: Row,
-    reply_data: Row,
-    post: Row,
-    fault_ids: Row,
+    /// The steps of a write that hands out a word.
+    word_bits: Param<Bits<7>>,
+    /// The steps of a write to XR_POST.
+    reply_bytes: Param<Bits<7>>,
+    decoder: WriteDecoder,
     /// The next bit to hand out.
     step: DFF<Bits<7>>,
+    /// The bit being handed out; for a byte, its lowest.
     index: DFF<Bits<5>>,
+    /// A piece is being handed out.
     busy: DFF<Bit>,
+    /// The access took effect at the last clock.
     answered: DFF<Bit>,
+    /// The word that it read.
     answer: DFF<Bits<32>>,
 }
 
 impl AccessControl {
     pub(crate) fn new(config: Config) -> Self {
         Self {
-            has_xr: Param::new(config.xr_slots() > 0),
-            has_injector: Param::new(config.faults() > 0),
-            slot_ids: Row::new(xr_id::REGISTER, 2),
-            reply_data: Row::new(xr_data::REGISTER, 1),
-            post: Row::new(xr_post::REGISTER, 1),
-            fault_ids: Row::new(fault_id::REGISTER, 2),
-            buffers: Row::new(tx_id::REGISTER, usize::from(tx_id::REGISTER.stride / 4)),
-            ids: Row::new(tx_id::REGISTER, 1),
-            filters: Row::new(filter_value::REGISTER, 2),
+            word_bits: Param::of(32),
+            reply_bytes: Param::of(64),
+            decoder: WriteDecoder::new(config),
             ..Self::default()
         }
     }
@@ -76,28 +76,19 @@ impl Logic for AccessControl {
         self.ack.next = self.answered.q.val();
         self.read_data.next = self.answer.q.val();
         self.request.next = self.bus.val();
+        // The host sees the answer only at this clock, so its access is still there and must not count twice.
         if self.answered.q.val() || self.reset.val() {
             self.request.next.read = false;
             self.request.next.write = false;
         }
 
-        self.buffers.address.next = self.bus.val().address;
-        self.ids.address.next = self.bus.val().address;
-        self.filters.address.next = self.bus.val().address;
-        self.slot_ids.address.next = self.bus.val().address;
-        self.reply_data.address.next = self.bus.val().address;
-        self.post.address.next = self.bus.val().address;
-        self.fault_ids.address.next = self.bus.val().address;
-        self.posting.next = self.has_xr.val() && self.post.hit.val();
-        self.by_bits.next = self.ids.hit.val()
-            || self.filters.hit.val()
-            || self.posting.val()
-            || (self.has_xr.val() && self.slot_ids.hit.val())
-            || (self.has_injector.val() && self.fault_ids.hit.val());
-        self.by_bytes.next = self.buffers.hit.val() || (self.has_xr.val() && self.reply_data.hit.val());
-        self.through.next = self.step.q.val().get_bit(5);
+        self.decoder.address.next = self.bus.val().address;
+        self.by_bits.next = self.decoder.by_bits.val();
+        self.by_bytes.next = self.decoder.by_bytes.val();
+        self.posting.next = self.decoder.posting.val();
+        self.through.next = self.step.q.val() >= self.word_bits.val();
         if self.posting.val() {
-            self.through.next = self.step.q.val().get_bit(6);
+            self.through.next = self.step.q.val() >= self.reply_bytes.val();
         }
 
         self.lane.next = self.index.q.val().get_bits::<2>(3);
@@ -108,9 +99,11 @@ impl Logic for AccessControl {
         self.slow.next.strobe = self.slow.val().busy && self.bus.val().lanes.get_bit(self.lane.val().index());
         self.slow.next.index = self.index.q.val();
         self.slow.next.next_index = self.step.q.val().get_bits::<5>(0);
+        // The upper two bits of the index choose the byte, and the lower three the bit in it.
         self.slow.next.one_byte = self.bus.val().data.get_bits::<8>((self.index.q.val() & 24).index());
         self.slow.next.one_bit = self.slow.val().one_byte.get_bit(self.index.q.val().get_bits::<3>(0).index());
 
+        // A clock without an access forgets an abandoned one, so the next starts afresh.
         self.step.d.next = 0.into();
         self.busy.d.next = false;
         self.answered.d.next = false;
@@ -122,6 +115,8 @@ impl Logic for AccessControl {
             if !self.by_bits.val() && !self.by_bytes.val() {
                 self.answered.d.next = true;
             } else if self.through.val() && (self.step.q.val().get_bit(0) || !self.by_bits.val()) {
+                // A write by bytes ends with its last piece. One by bits ends a step later, when the comparison of its
+                // last bit is known.
                 self.slow.next.finish = true;
                 self.answered.d.next = true;
             } else {

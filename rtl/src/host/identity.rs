@@ -4,8 +4,8 @@ use canforge_driver::registers::{features, identity};
 use canforge_driver::sizes::Sizes;
 use rust_hdl::prelude::*;
 
-use super::bus::{Address, word_address};
 use crate::param::Param;
+use crate::register::bus::{Address, word_address};
 
 /// IDENTITY and FEATURES. Combinational.
 #[derive(LogicBlock, Default)]

@@ -5,11 +5,11 @@ use canforge_driver::registers::Access::WriteOneToClear;
 use canforge_driver::registers::{irq_enable, irq_status};
 use rust_hdl::prelude::*;
 
-use super::bus::{Address, Request, word_address};
-use super::lanes::LaneMerge;
-use super::setting::Setting;
 use crate::param::Offset;
 use crate::protocol::types::Events;
+use crate::register::bus::{Address, Request, word_address};
+use crate::register::lanes::LaneMerge;
+use crate::register::setting::Setting;
 
 /// IRQ_STATUS and IRQ_ENABLE. A flag follows its event by one clock, and `irq` by two.
 #[derive(LogicBlock, Default)]
@@ -21,14 +21,22 @@ pub(crate) struct Interrupts {
     pub(crate) irq: Signal<Out, Bit>,
 
     pub(crate) events: Signal<In, Events>,
+    /// The receive FIFO holds a valid frame.
     pub(crate) rx_ready: Signal<In, Bit>,
+    /// A valid frame did not fit into it.
     pub(crate) rx_overrun: Signal<In, Bit>,
+    /// A transmit buffer stops being pending.
     pub(crate) tx_done: Signal<In, Bit>,
+    /// An XR reply has gone out.
     pub(crate) xr_sent: Signal<In, Bit>,
+    /// STATUS.STATE, whose changes are events.
     pub(crate) state: Signal<In, Bits<2>>,
+    /// STATUS.WARNING, whose changes are events.
     pub(crate) warning: Signal<In, Bit>,
 
+    /// The flags that events set at this clock.
     raised: Signal<Local, Bits<32>>,
+    /// The flags that the host clears at this clock, by writing 1.
     cleared: Signal<Local, Bits<32>>,
     status: Signal<Local, Bits<32>>,
     address: Address,
@@ -45,9 +53,13 @@ pub(crate) struct Interrupts {
     flag_suppressed_at: Offset,
     lanes: LaneMerge,
     enabled: Setting,
+    /// The events that the host has yet to clear.
     flags: DFF<Bits<32>>,
+    /// The error state one clock ago.
     last_state: DFF<Bits<2>>,
+    /// The warning one clock ago.
     last_warning: DFF<Bit>,
+    /// The flip-flop that drives the interrupt line.
     line: DFF<Bit>,
 }
 
@@ -86,6 +98,7 @@ impl Logic for Interrupts {
         self.enabled.locked.next = false;
 
         self.irq.next = self.line.q.val();
+        // RX_READY is a level and no stored flag: it falls when the receive FIFO is empty.
         self.status.next = self.flags.q.val().replace_bit(self.rx_ready_at.val().index(), self.rx_ready.val());
         self.read_data.next = self.enabled.read_data.val();
         if self.request.val().address == self.address.val() {
@@ -110,6 +123,7 @@ impl Logic for Interrupts {
             self.cleared.next = self.lanes.merged.val();
         }
 
+        // Setting a flag wins over clearing it, so no event is lost.
         self.flags.d.next = (self.flags.q.val() & !self.cleared.val()) | self.raised.val();
         self.last_state.d.next = self.state.val();
         self.last_warning.d.next = self.warning.val();

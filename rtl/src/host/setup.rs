@@ -5,10 +5,10 @@ use canforge_driver::registers::Access::{ReadWrite, Setup};
 use canforge_driver::registers::{data_timing, filter_control, mode, nominal_timing, tdc};
 use rust_hdl::prelude::*;
 
-use super::bus::Request;
-use super::setting::Setting;
 use crate::param::Offset;
 use crate::protocol::types::{BitTiming, Mode, Tdc};
+use crate::register::bus::Request;
+use crate::register::setting::Setting;
 
 /// MODE, both bit timings, TDC and FILTER_CONTROL, split into their fields.
 ///
@@ -22,12 +22,17 @@ pub(crate) struct SetupRegisters {
     pub(crate) read_data: Signal<Out, Bits<32>>,
 
     pub(crate) mode: Signal<Out, Mode>,
+    /// The bit timing outside the data phase.
     pub(crate) nominal: Signal<Out, BitTiming>,
+    /// The bit timing of the data phase.
     pub(crate) data: Signal<Out, BitTiming>,
     pub(crate) tdc: Signal<Out, Tdc>,
+    /// One bit for each acceptance filter that is on.
     pub(crate) filters_enabled: Signal<Out, Bits<16>>,
+    /// Frames that match no filter are dropped.
     pub(crate) filters_active: Signal<Out, Bit>,
 
+    /// The register being split into its fields.
     word: Signal<Local, Bits<32>>,
     fd_at: Offset,
     listen_only_at: Offset,
@@ -128,6 +133,7 @@ impl Logic for SetupRegisters {
         self.mode.next.count_losses = self.word.val().get_bit(self.count_losses_at.val().index());
         self.mode.next.mrmc = self.word.val().get_bit(self.mrmc_at.val().index());
         self.mode.next.mrmc_strict = self.word.val().get_bit(self.mrmc_strict_at.val().index());
+        // In loopback mode no other node can receive or acknowledge the frame.
         if self.mode.val().loopback {
             self.mode.next.self_receive = true;
             self.mode.next.ack_optional = true;
@@ -155,6 +161,7 @@ impl Logic for SetupRegisters {
 
         self.enable_word.locked.next = false;
         self.filter_word.locked.next = false;
+        // The modes and the bit timing cannot change while the node is on the bus.
         self.mode_word.locked.next = self.mode.val().enable;
         self.nominal_word.locked.next = self.mode.val().enable;
         self.data_word.locked.next = self.mode.val().enable;

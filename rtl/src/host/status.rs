@@ -1,12 +1,13 @@
 //! The registers that store nothing: they show the core's state, or pass on a command.
 
+use canforge_driver::ErrorState;
 use canforge_driver::registers::{command, counters, last_error, rx_data, status, tdc, tx_abort, tx_status};
 use rust_hdl::prelude::*;
 
-use super::bus::{Address, Request, word_address};
 use crate::buffers::tx_queue::TxStatus;
-use crate::param::Offset;
+use crate::param::{Offset, Param};
 use crate::protocol::types::{Counters, ErrorRecord, Field};
+use crate::register::bus::{Address, Request, word_address};
 
 /// Puts the addressed register's fields in their places, and decodes commands. Combinational.
 #[derive(LogicBlock, Default)]
@@ -14,24 +15,35 @@ pub(crate) struct StatusRegisters {
     pub(crate) request: Signal<In, Request>,
     pub(crate) read_data: Signal<Out, Bits<32>>,
 
+    /// The field of the next bit to be sampled.
     pub(crate) field: Signal<In, Field>,
     pub(crate) counters: Signal<In, Counters>,
     pub(crate) last_error: Signal<In, ErrorRecord>,
+    /// The clocks that a sent bit last took to come back.
     pub(crate) loop_delay: Signal<In, Bits<7>>,
     pub(crate) tx_status: Signal<In, TxStatus>,
+    /// The receive FIFO holds a valid frame.
     pub(crate) rx_ready: Signal<In, Bit>,
+    /// Its oldest word.
     pub(crate) rx_head: Signal<In, Bits<32>>,
 
-    /// STATUS.STATE and STATUS.WARNING, for the interrupts.
+    /// STATUS.STATE: error active, error passive or bus-off.
     pub(crate) state: Signal<Out, Bits<2>>,
+    /// STATUS.WARNING: a counter has reached the warning limit.
     pub(crate) warning: Signal<Out, Bit>,
 
     // One-clock commands.
+    /// Starts bus-off recovery.
     pub(crate) recover: Signal<Out, Bit>,
+    /// Withdraws the requests of these transmit buffers.
     pub(crate) abort: Signal<Out, Bits<8>>,
+    /// Removes the oldest word of the receive FIFO.
     pub(crate) pop: Signal<Out, Bit>,
 
     address: Signal<Local, Bits<10>>,
+    active_code: Param<Bits<2>>,
+    passive_code: Param<Bits<2>>,
+    bus_off_code: Param<Bits<2>>,
     command_address: Address,
     status_address: Address,
     counters_address: Address,
@@ -61,6 +73,9 @@ pub(crate) struct StatusRegisters {
 impl StatusRegisters {
     pub(crate) fn new() -> Self {
         Self {
+            active_code: Param::of(ErrorState::Active as u8),
+            passive_code: Param::of(ErrorState::Passive as u8),
+            bus_off_code: Param::of(ErrorState::BusOff as u8),
             command_address: word_address(command::ADDRESS),
             status_address: word_address(status::ADDRESS),
             counters_address: word_address(counters::ADDRESS),
@@ -94,15 +109,13 @@ impl Logic for StatusRegisters {
     #[hdl_gen]
     fn update(&mut self) {
         self.address.next = self.request.val().address;
-        self.state.next = 0.into();
+        self.state.next = self.active_code.val();
         if self.counters.val().bus_off {
-            self.state.next = 2.into();
+            self.state.next = self.bus_off_code.val();
         } else if self.counters.val().passive {
-            self.state.next = 1.into();
+            self.state.next = self.passive_code.val();
         }
-        self.warning.next = self.counters.val().passive
-            || self.counters.val().tec.get_bits::<2>(5).all()
-            || self.counters.val().rec.get_bits::<2>(5).all();
+        self.warning.next = self.counters.val().warning;
 
         self.recover.next = false;
         self.abort.next = 0.into();
@@ -113,6 +126,7 @@ impl Logic for StatusRegisters {
                 self.abort.next = self.request.val().data.get_bits::<8>(self.abort_at.val().index());
             }
         }
+        // A word is removed only when its top byte is read, so that a narrow host can take it in pieces.
         self.pop.next = self.request.val().read
             && self.address.val() == self.rx_data_address.val()
             && self.request.val().lanes.get_bit(3)
@@ -120,6 +134,7 @@ impl Logic for StatusRegisters {
 
         self.read_data.next = 0.into();
         if self.address.val() == self.status_address.val() {
+            // The node is online once bus integration is over, unless it is bus-off.
             self.read_data.next = (bit_cast::<32, 2>(self.state.val()) << self.state_at.val())
                 .replace_bit(self.warning_at.val().index(), self.warning.val())
                 .replace_bit(self.rx_ready_at.val().index(), self.rx_ready.val())

@@ -3,10 +3,10 @@
 use canforge_driver::registers::{fault_action, fault_place};
 use rust_hdl::prelude::*;
 
-use super::follower::Position;
-use crate::host::bus::Request;
-use crate::host::setting::Setting;
+use super::follower::FollowedBit;
 use crate::param::Offset;
+use crate::register::bus::Request;
+use crate::register::setting::Setting;
 
 /// Waits for its trigger, then disturbs a burst of whole bits. The actions follow a bit's start by one clock.
 #[derive(LogicBlock, Default)]
@@ -16,27 +16,45 @@ pub(super) struct Fault {
 
     // The host.
     pub(super) request: Signal<In, Request>,
+    /// The fault is on, and its registers are locked.
     pub(super) enabled: Signal<In, Bit>,
+    /// It has struck as often as it was to.
     pub(super) done: Signal<Out, Bit>,
     /// A burst starts at this clock.
     pub(super) strikes: Signal<Out, Bit>,
 
     // The triggers.
+    /// The injector is following the bus.
     pub(super) following: Signal<In, Bit>,
-    pub(super) position: Signal<In, Position>,
+    pub(super) position: Signal<In, FollowedBit>,
+    /// The frame's identifier is one that this fault is for.
     pub(super) id_matches: Signal<In, Bit>,
+    /// The injector's timer fires at this clock.
     pub(super) timer_fired: Signal<In, Bit>,
     /// It needs bits to pass, even on an idle bus.
     pub(super) awake: Signal<Out, Bit>,
 
     // The multiplexers.
+    /// A burst is running.
     pub(super) running: Signal<Out, Bit>,
+    /// What it does to the receive path; 0 is nothing.
     pub(super) rx_action: Signal<Out, Bits<2>>,
+    /// What it does to the transmit path; 0 is nothing.
     pub(super) tx_action: Signal<Out, Bits<2>>,
 
+    /// FAULT_ACTION.TRIGGER.
     trigger: Signal<Local, Bits<2>>,
+    /// The fault strikes at its place in a frame.
+    by_place: Signal<Local, Bit>,
+    /// It strikes at the next bit after the timer fires.
+    by_timer: Signal<Local, Bit>,
+    /// It strikes at the next bit.
+    at_once: Signal<Local, Bit>,
+    /// How often it is to strike; 0 stands for no limit.
     times: Signal<Local, Bits<8>>,
+    /// A burst is to start with the next bit.
     requested: Signal<Local, Bit>,
+    /// The next bit is the one that the fault is aimed at.
     at_place: Signal<Local, Bit>,
     field_code: Signal<Local, Bits<5>>,
     stuff_at: Offset,
@@ -49,11 +67,15 @@ pub(super) struct Fault {
     times_at: Offset,
     place: Setting,
     action: Setting,
+    /// The timer has fired, and the burst has yet to start.
     timer_request: DFF<Bit>,
+    /// The bit on the bus is being disturbed.
     in_burst: DFF<Bit>,
     /// The burst has bits yet to be sampled.
     unfinished: DFF<Bit>,
+    /// The bits of this burst that have been sampled.
     sampled_bits: DFF<Bits<8>>,
+    /// The bursts since the fault was enabled.
     bursts: DFF<Bits<8>>,
 }
 
@@ -97,12 +119,15 @@ impl Logic for Fault {
         }
 
         self.trigger.next = self.action.value.val().get_bits::<2>(self.trigger_at.val().index());
+        self.by_place.next = self.trigger.val() == 0;
+        self.by_timer.next = self.trigger.val() == 1;
+        self.at_once.next = self.trigger.val().get_bit(1);
         self.times.next = self.action.value.val().get_bits::<8>(self.times_at.val().index());
         self.done.next = self.times.val().any() && self.bursts.q.val() == self.times.val();
-        self.requested.next = self.timer_request.q.val() || self.trigger.val().get_bit(1);
+        self.requested.next = self.timer_request.q.val() || self.at_once.val();
         self.awake.next = self.in_burst.q.val() || (self.enabled.val() && self.requested.val() && !self.done.val());
         self.field_code.next = self.position.val().field.into();
-        self.at_place.next = self.trigger.val() == 0
+        self.at_place.next = self.by_place.val()
             && self.id_matches.val()
             && self.field_code.val() == self.place.value.val().get_bits::<5>(self.field_at.val().index())
             && self.position.val().index == self.place.value.val().get_bits::<9>(self.bit_at.val().index())
@@ -114,6 +139,7 @@ impl Logic for Fault {
             self.unfinished.d.next = false;
             self.timer_request.d.next = false;
         } else {
+            // A burst is counted in sample points, but starts and ends only where a bit starts.
             if self.unfinished.q.val() {
                 if self.position.val().sampled {
                     self.sampled_bits.d.next = self.sampled_bits.q.val() + 1;
@@ -129,7 +155,7 @@ impl Logic for Fault {
                 self.bursts.d.next = self.bursts.q.val() + 1;
                 self.timer_request.d.next = false;
             }
-            if self.timer_fired.val() && self.trigger.val() == 1 {
+            if self.timer_fired.val() && self.by_timer.val() {
                 self.timer_request.d.next = true;
             }
         }

@@ -5,13 +5,16 @@ use rust_hdl::prelude::*;
 use crate::param::Param;
 use crate::protocol::synchroniser::Synchroniser;
 use crate::protocol::tracker::FrameTracker;
-use crate::protocol::types::{BitTiming, Counters, Field, Gate, Mode, RxBit, Stake};
+use crate::protocol::types::{BitTiming, Counters, Field, Gate, Mode, OwnPart, RxBit};
 
 /// The bit that comes next, and the two moments of each bit.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
-pub(super) struct Position {
+pub(super) struct FollowedBit {
+    /// The field of the bit.
     pub(super) field: Field,
+    /// Its number in that field, from 0.
     pub(super) index: Bits<9>,
+    /// It is the stuff bit before that one.
     pub(super) stuff: Bit,
     /// The bit starts at this clock.
     pub(super) starts: Bit,
@@ -24,20 +27,27 @@ pub(super) struct Position {
 #[derive(LogicBlock, Default)]
 pub(super) struct Follower {
     pub(super) clock: Signal<In, Clock>,
+    /// The injector is off or in reset.
     pub(super) halt: Signal<In, Bit>,
     pub(super) mode: Signal<In, Mode>,
+    /// The bit timing outside the data phase.
     pub(super) nominal: Signal<In, BitTiming>,
+    /// The bit timing of the data phase.
     pub(super) data: Signal<In, BitTiming>,
     pub(super) can_rx: Signal<In, Bit>,
     /// Bits must keep passing on an idle bus.
     pub(super) awake: Signal<In, Bit>,
 
-    pub(super) position: Signal<Out, Position>,
+    pub(super) position: Signal<Out, FollowedBit>,
+    /// The sample is a start of frame.
     pub(super) sof: Signal<Out, Bit>,
     pub(super) rx_bit: Signal<Out, RxBit>,
 
-    onlooker: Param<Stake>,
+    /// It sends nothing.
+    onlooker: Param<OwnPart>,
+    /// It counts no errors.
     no_errors: Param<Counters>,
+    /// It holds back every flag.
     closed: Param<Gate>,
     tracker: FrameTracker,
     rx: Synchroniser,
@@ -74,7 +84,7 @@ impl Logic for Follower {
         self.tracker.level.next = self.rx.level.val();
         self.tracker.counters.next = self.no_errors.val();
         self.tracker.gate.next = self.closed.val();
-        self.tracker.stake.next = self.onlooker.val();
-        self.tracker.stake.next.awake = self.awake.val();
+        self.tracker.own_part.next = self.onlooker.val();
+        self.tracker.own_part.next.awake = self.awake.val();
     }
 }

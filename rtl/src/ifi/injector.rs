@@ -9,10 +9,10 @@ use super::follower::Follower;
 use super::mux::PathMux;
 use super::timer::FaultTimer;
 use crate::buffers::matcher_bank::MatcherBank;
-use crate::host::bus::{Address, Request, SlowWrite, word_address};
-use crate::host::setting::Setting;
 use crate::param::Offset;
 use crate::protocol::types::{BitTiming, Mode};
+use crate::register::bus::{Address, Request, SlowWrite, word_address};
+use crate::register::setting::Setting;
 
 /// Sits in a node's receive and transmit paths, and disturbs chosen bits. Both paths are combinational.
 #[derive(LogicBlock, Default)]
@@ -22,24 +22,35 @@ pub(crate) struct Injector {
 
     // The host.
     pub(crate) mode: Signal<In, Mode>,
+    /// The bit timing outside the data phase.
     pub(crate) nominal: Signal<In, BitTiming>,
+    /// The bit timing of the data phase.
     pub(crate) data: Signal<In, BitTiming>,
     pub(crate) request: Signal<In, Request>,
     pub(crate) slow: Signal<In, SlowWrite>,
     pub(crate) read_data: Signal<Out, Bits<32>>,
 
     // The two paths.
+    /// The receive path, from the transceiver.
     pub(crate) bus_rx: Signal<In, Bit>,
+    /// The receive path, on to the node.
     pub(crate) node_rx: Signal<Out, Bit>,
+    /// The transmit path, from the node.
     pub(crate) node_tx: Signal<In, Bit>,
+    /// The transmit path, on to the transceiver.
     pub(crate) bus_tx: Signal<Out, Bit>,
     /// A burst is running.
     pub(crate) injecting: Signal<Out, Bit>,
 
+    /// One bit for each fault that is on.
     enabled: Signal<Local, Bits<16>>,
+    /// The injector is following the bus.
     following: Signal<Local, Bit>,
+    /// One bit for each fault that has struck as often as it was to.
     done: Signal<Local, Bits<8>>,
+    /// A burst starts at this clock.
     strikes: Signal<Local, Bit>,
+    /// Some fault needs bits to pass, even on an idle bus.
     awake: Signal<Local, Bit>,
     rx_action: Signal<Local, Bits<2>>,
     tx_action: Signal<Local, Bits<2>>,
@@ -57,6 +68,7 @@ pub(crate) struct Injector {
     faults: Vec<Fault>,
     rx_mux: PathMux,
     tx_mux: PathMux,
+    /// The bursts since reset.
     injected: DFF<Bits<16>>,
 }
 
@@ -102,6 +114,7 @@ impl Logic for Injector {
             self.strikes.next = self.strikes.val() || self.faults[i].strikes.val();
             self.awake.next = self.awake.val() || self.faults[i].awake.val();
             self.injecting.next = self.injecting.val() || self.faults[i].running.val();
+            // On each path, the lowest fault that does anything wins.
             if self.rx_action.val() == 0 {
                 self.rx_action.next = self.faults[i].rx_action.val();
             }

@@ -1,11 +1,10 @@
 //! IFI, the fault injector.
 //!
 //! `follower` reads the bus ahead of the receive path's `mux`, each `fault` waits for its place or
-//! for the `timer`, and `injector` joins them. `standalone` gives it a bus port of its own.
+//! for the `timer`, and `injector` joins them.
 
 mod fault;
 mod follower;
 pub(crate) mod injector;
 mod mux;
-pub(crate) mod standalone;
 mod timer;

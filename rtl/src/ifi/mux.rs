@@ -5,7 +5,7 @@ use rust_hdl::prelude::*;
 /// Passes a level on, or a wrong one. Combinational.
 #[derive(LogicBlock, Default)]
 pub(super) struct PathMux {
-    /// 0 pass, 1 dominant, 2 recessive, 3 inverted.
+    /// What to do to the level, in the code of FAULT_ACTION.RX and TX.
     pub(super) action: Signal<In, Bits<2>>,
     pub(super) level_in: Signal<In, Bit>,
     pub(super) level_out: Signal<Out, Bit>,
@@ -14,11 +14,16 @@ pub(super) struct PathMux {
 impl Logic for PathMux {
     #[hdl_gen]
     fn update(&mut self) {
+        // Action 0 passes the level on.
+        self.level_out.next = self.level_in.val();
         match self.action.val().index() {
-            0 => self.level_out.next = self.level_in.val(),
+            // Forces it dominant.
             1 => self.level_out.next = false,
+            // Forces it recessive.
             2 => self.level_out.next = true,
-            _ => self.level_out.next = !self.level_in.val(),
+            // Inverts it.
+            3 => self.level_out.next = !self.level_in.val(),
+            _ => {}
         }
     }
 }

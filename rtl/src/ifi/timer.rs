@@ -3,10 +3,10 @@
 use canforge_driver::registers::{ifi_limit, ifi_timer};
 use rust_hdl::prelude::*;
 
-use crate::host::bus::{Address, Request, word_address};
-use crate::host::lanes::LaneMerge;
-use crate::host::setting::Setting;
 use crate::param::Param;
+use crate::register::bus::{Address, Request, word_address};
+use crate::register::lanes::LaneMerge;
+use crate::register::setting::Setting;
 
 /// Fires periodically or at random. One register is the counter or the LFSR, and one comparator
 /// serves both. It counts clocks, so the instants do not depend on the traffic.
@@ -15,16 +15,23 @@ pub(super) struct FaultTimer {
     pub(super) clock: Signal<In, Clock>,
     pub(super) reset: Signal<In, Bit>,
     pub(super) request: Signal<In, Request>,
+    /// The timer is running, and its registers are locked.
     pub(super) run: Signal<In, Bit>,
+    /// It fires at random, not periodically.
     pub(super) random: Signal<In, Bit>,
+    /// One-clock pulse.
     pub(super) fired: Signal<Out, Bit>,
 
+    /// The state is below the limit.
     below: Signal<Local, Bit>,
     address: Address,
+    /// The feedback of the LFSR, which is that of CRC-32.
     polynomial: Param<Bits<32>>,
     lanes: LaneMerge,
     limit: Setting,
+    /// The count of clocks, or the LFSR.
     state: DFF<Bits<32>>,
+    /// The timer fired at the last clock.
     firing: DFF<Bit>,
 }
 
@@ -64,6 +71,7 @@ impl Logic for FaultTimer {
                 self.state.d.next = self.lanes.merged.val();
             }
         } else if self.random.val() {
+            // At random: it fires whenever the LFSR is below the limit, which so sets the chance for each clock.
             self.firing.d.next = self.below.val();
             self.state.d.next = self.state.q.val() << 1;
             if self.state.q.val().get_bit(31) {
@@ -72,6 +80,7 @@ impl Logic for FaultTimer {
         } else if self.below.val() {
             self.state.d.next = self.state.q.val() + 1;
         } else {
+            // Periodically: it fires when the count reaches the limit, and starts again.
             self.firing.d.next = true;
             self.state.d.next = 0.into();
         }

@@ -4,10 +4,10 @@ use canforge_driver::registers::mrmc_entry;
 use rust_hdl::prelude::*;
 
 use super::rid::RidReader;
-use crate::host::bus::Request;
-use crate::host::row::Row;
 use crate::param::{Offset, Param};
-use crate::protocol::types::{Field, Place, Sample, Stuff};
+use crate::protocol::types::{Field, FramePosition, Sample, Stuff};
+use crate::register::bus::Request;
+use crate::register::row::Row;
 
 /// What the table says about the frame on the bus.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
@@ -32,7 +32,7 @@ pub(super) struct Cld {
 
     pub(super) sof: Signal<In, Bit>,
     pub(super) sample: Signal<In, Sample>,
-    pub(super) place: Signal<In, Place>,
+    pub(super) place: Signal<In, FramePosition>,
     pub(super) stuff: Signal<In, Stuff>,
     pub(super) criticality: Signal<Out, Criticality>,
 

@@ -3,7 +3,7 @@
 use rust_hdl::prelude::*;
 
 use crate::protocol::crc::Crc;
-use crate::protocol::types::{Field, Place, Sample, Stuff};
+use crate::protocol::types::{Field, FramePosition, Sample, Stuff};
 
 /// Collects the RID as it arrives and checks the RID-CRC behind it, for both formats at once.
 ///
@@ -14,7 +14,7 @@ pub(super) struct RidReader {
     pub(super) clock: Signal<In, Clock>,
     pub(super) sof: Signal<In, Bit>,
     pub(super) sample: Signal<In, Sample>,
-    pub(super) place: Signal<In, Place>,
+    pub(super) place: Signal<In, FramePosition>,
     pub(super) stuff: Signal<In, Stuff>,
 
     /// An RID is complete after this clock: a base one, and later perhaps an extended one.

@@ -9,9 +9,9 @@ use super::efc::Efc;
 use super::eftp::Eftp;
 use super::silence::SilenceTimer;
 use super::tail::TailCounter;
-use crate::host::bus::{Address, Request, word_address};
 use crate::param::Offset;
-use crate::protocol::types::{Events, Format, Gate, Mode, Place, Sample, Stuff, Verdict};
+use crate::protocol::types::{Events, Format, FramePosition, Gate, Mode, Sample, SampleMeaning, Stuff};
+use crate::register::bus::{Address, Request, word_address};
 
 /// Criticality-aware error signalling. Without MODE.MRMC it stands still and `gate` is open.
 #[derive(LogicBlock, Default)]
@@ -26,8 +26,8 @@ pub(crate) struct Mrmc {
 
     // The protocol engine.
     pub(crate) sample: Signal<In, Sample>,
-    pub(crate) verdict: Signal<In, Verdict>,
-    pub(crate) place: Signal<In, Place>,
+    pub(crate) verdict: Signal<In, SampleMeaning>,
+    pub(crate) place: Signal<In, FramePosition>,
     pub(crate) stuff: Signal<In, Stuff>,
     pub(crate) format: Signal<In, Format>,
     pub(crate) crc_error: Signal<In, Bit>,

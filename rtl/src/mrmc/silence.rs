@@ -4,7 +4,7 @@ use canforge_driver::Frame;
 use rust_hdl::prelude::*;
 
 use crate::param::Param;
-use crate::protocol::types::{Field, Format, Place, Sample, Stuff, Verdict};
+use crate::protocol::types::{Field, Format, FramePosition, Sample, SampleMeaning, Stuff};
 
 /// Keeps a node that has held back a flag off the bus for as long as that frame can last.
 ///
@@ -16,8 +16,8 @@ pub(super) struct SilenceTimer {
     pub(super) clock: Signal<In, Clock>,
     pub(super) halt: Signal<In, Bit>,
     pub(super) sample: Signal<In, Sample>,
-    pub(super) verdict: Signal<In, Verdict>,
-    pub(super) place: Signal<In, Place>,
+    pub(super) verdict: Signal<In, SampleMeaning>,
+    pub(super) place: Signal<In, FramePosition>,
     pub(super) stuff: Signal<In, Stuff>,
     pub(super) format: Signal<In, Format>,
     pub(super) data_phase: Signal<In, Bit>,

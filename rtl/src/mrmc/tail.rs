@@ -2,7 +2,7 @@
 
 use rust_hdl::prelude::*;
 
-use crate::protocol::types::{Field, Place, Sample};
+use crate::protocol::types::{Field, FramePosition, Sample};
 
 /// Counts the bits that may already belong to the end of the frame, so that a node that holds
 /// back a flag is in time for a frame that follows at once.
@@ -10,7 +10,7 @@ use crate::protocol::types::{Field, Place, Sample};
 pub(super) struct TailCounter {
     pub(super) clock: Signal<In, Clock>,
     pub(super) sample: Signal<In, Sample>,
-    pub(super) place: Signal<In, Place>,
+    pub(super) place: Signal<In, FramePosition>,
     pub(super) crc_error: Signal<In, Bit>,
     /// A silence interval is running, so `place` may be in a frame that is not there.
     pub(super) silent: Signal<In, Bit>,

@@ -2,19 +2,23 @@
 
 use rust_hdl::prelude::*;
 
-use super::types::{Field, Mode, Place, Reply, Sample, Stuff, TxCursor, TxFlags, Verdict};
+use super::types::{Field, FramePosition, Mode, Reply, Sample, SampleMeaning, Stuff, TxCursor, TxFlags};
 
-/// Gives the level of the bit at `place`, and steps the transmit buffer along. Combinational.
+/// Gives the level that the node sends in the next bit, and steps the transmit buffer along. Combinational.
 #[derive(LogicBlock, Default)]
 pub(super) struct BitDriver {
     pub(super) mode: Signal<In, Mode>,
     pub(super) sample: Signal<In, Sample>,
-    pub(super) verdict: Signal<In, Verdict>,
-    pub(super) place: Signal<In, Place>,
+    /// What the sample means.
+    pub(super) verdict: Signal<In, SampleMeaning>,
+    /// Where the next sample falls.
+    pub(super) place: Signal<In, FramePosition>,
     pub(super) stuff: Signal<In, Stuff>,
     /// The next bit of the stuff count or the CRC sequence.
     pub(super) check_bit: Signal<In, Bit>,
+    /// The node must not acknowledge this frame.
     pub(super) withhold_ack: Signal<In, Bit>,
+    /// The node is error passive.
     pub(super) passive: Signal<In, Bit>,
 
     pub(super) tx_flags: Signal<In, TxFlags>,
@@ -23,11 +27,15 @@ pub(super) struct BitDriver {
     pub(super) cursor: Signal<Out, TxCursor>,
     pub(super) reply: Signal<In, Reply>,
 
+    /// The level to send in the next bit.
     pub(super) next_bit: Signal<Out, Bit>,
 
     field: Signal<Local, Field>,
+    /// The frame to send is an FD one.
     fd: Signal<Local, Bit>,
+    /// The frame to send is a remote one.
     remote: Signal<Local, Bit>,
+    /// The field is read from the transmit buffer.
     from_buffer: Signal<Local, Bit>,
 }
 
@@ -36,6 +44,7 @@ impl Logic for BitDriver {
     fn update(&mut self) {
         self.field.next = self.place.val().field;
         self.fd.next = self.tx_flags.val().fd && self.mode.val().fd;
+        // CAN FD has no remote frames.
         self.remote.next = self.tx_flags.val().remote && !self.fd.val();
         self.from_buffer.next = self.field.val() == Field::BaseId
             || self.field.val() == Field::ExtendedId
@@ -49,33 +58,46 @@ impl Logic for BitDriver {
             && !self.stuff.val().due
             && (self.from_buffer.val() || self.verdict.val().sof || self.field.val() == Field::Fdf);
 
+        // A node sends recessive wherever no rule below says otherwise: in the delimiters, the end of frame, a passive
+        // error flag, its own ACK slot as transmitter, between frames and in bus-off.
         self.next_bit.next = true;
         if self.stuff.val().due {
+            // Bit stuffing: the sender inserts a bit of the other level (cases 8.1.6, 8.1.7).
             self.next_bit.next = !(self.stuff.val().previous && (self.place.val().sending || self.reply.val().open));
         } else if self.reply.val().open {
+            // Not standard CAN: an XR slot of this node replies inside the data field.
             self.next_bit.next = !self.reply.val().dominant;
         } else if !self.place.val().sending {
             match self.field.val() {
+                // A receiver acknowledges a frame whose CRC is right with a dominant bit (cases 7.1.1, 7.2.5).
                 Field::AckSlot => self.next_bit.next = self.withhold_ack.val(),
+                // An active error flag and an overload flag are dominant (cases 7.3.3, 7.4.4).
                 Field::ActiveErrorFlag => self.next_bit.next = false,
                 Field::OverloadFlag => self.next_bit.next = false,
                 _ => {}
             }
         } else if self.from_buffer.val() {
+            // The identifier, the DLC and the data come from the buffer (cases 8.1.1, 8.1.2). An XR frame leaves its
+            // data field recessive, for the replies.
             self.next_bit.next = self.tx_bit.val() || (self.tx_flags.val().xr && self.field.val() == Field::Data);
         } else {
             match self.field.val() {
+                // A frame starts with a dominant bit.
                 Field::Sof => self.next_bit.next = false,
+                // SRR is always recessive. RTR is recessive in a remote frame, and RRS never.
                 Field::RtrSrr => {
                     self.next_bit.next = self.tx_flags.val().extended || self.remote.val();
                 }
                 Field::Ide => self.next_bit.next = self.tx_flags.val().extended,
                 Field::Rtr => self.next_bit.next = self.remote.val(),
                 Field::Fdf => self.next_bit.next = self.fd.val(),
+                // A reserved bit is sent dominant.
                 Field::Reserved => self.next_bit.next = false,
+                // An XR frame keeps the nominal bit rate, at which all nodes can drive the same bit.
                 Field::Brs => {
                     self.next_bit.next = self.tx_flags.val().brs && !self.tx_flags.val().xr;
                 }
+                // ESI tells the receivers that the transmitter is error passive.
                 Field::Esi => self.next_bit.next = self.tx_flags.val().esi || self.passive.val(),
                 Field::StuffCount => self.next_bit.next = self.check_bit.val(),
                 Field::Crc => self.next_bit.next = self.check_bit.val(),

@@ -2,33 +2,50 @@
 
 use rust_hdl::prelude::*;
 
-use super::types::{ErrorKind, Field, Format, Mode, Place, Sample, Stake, Stuff, Verdict};
+use super::fixed_form::FixedFormChecker;
+use super::types::{ErrorKind, Field, Format, FramePosition, Mode, OwnPart, Sample, SampleMeaning, Stuff};
 use crate::param::Param;
 
-/// Judges each sample against the place where it fell. Combinational.
+/// Judges each sample against the place where it fell and the bit that the node sent. Combinational.
+///
+/// The rules stand in the order of their priority: only the first that applies counts.
 #[derive(LogicBlock, Default)]
 pub(super) struct Checker {
     pub(super) mode: Signal<In, Mode>,
     pub(super) sample: Signal<In, Sample>,
-    pub(super) place: Signal<In, Place>,
+    /// Where the next sample falls.
+    pub(super) place: Signal<In, FramePosition>,
     pub(super) stuff: Signal<In, Stuff>,
     pub(super) format: Signal<In, Format>,
-    pub(super) stake: Signal<In, Stake>,
+    /// What this node itself is doing on the bus.
+    pub(super) own_part: Signal<In, OwnPart>,
+    /// TEC has reached the bus-off limit.
     pub(super) bus_off: Signal<In, Bit>,
+    /// An error flag that MRMC+ held back must go out after this sample.
     pub(super) late_flag: Signal<In, Bit>,
 
-    pub(super) verdict: Signal<Out, Verdict>,
+    /// What the sample means.
+    pub(super) verdict: Signal<Out, SampleMeaning>,
 
     field: Signal<Local, Field>,
+    /// The sample is dominant.
     dominant: Signal<Local, Bit>,
+    /// The node sent a dominant bit.
     driving: Signal<Local, Bit>,
+    /// The node's own frame is on the bus.
     sending: Signal<Local, Bit>,
-    last: Signal<Local, Bit>,
-    /// This node sent recessive in the arbitration field.
-    yielding: Signal<Local, Bit>,
-    /// No other node may overwrite a recessive bit here.
-    owned: Signal<Local, Bit>,
-    nothing: Param<Verdict>,
+    /// The node sent recessive in the arbitration field, where a frame of higher priority may overwrite it.
+    may_lose: Signal<Local, Bit>,
+    /// The bit is this node's alone to send.
+    sole_sender: Signal<Local, Bit>,
+    nothing: Param<SampleMeaning>,
+    fixed_form: FixedFormChecker,
+}
+
+impl Checker {
+    pub(super) fn new() -> Self {
+        Self { fixed_form: FixedFormChecker::new(), ..Self::default() }
+    }
 }
 
 impl Logic for Checker {
@@ -36,102 +53,83 @@ impl Logic for Checker {
     fn update(&mut self) {
         self.field.next = self.place.val().field;
         self.dominant.next = !self.sample.val().level;
-        self.driving.next = self.stake.val().driving;
+        self.driving.next = self.own_part.val().driving;
         self.sending.next = self.place.val().sending;
-        self.last.next = self.place.val().last;
-        self.yielding.next = !self.driving.val()
+        // The arbitration field is the identifier with RTR, RRS or SRR, and in an extended frame also IDE. So a data
+        // frame beats a remote frame, and a base frame an extended one (cases 8.1.3, 8.1.4).
+        self.may_lose.next = !self.driving.val()
             && (self.field.val() == Field::BaseId
                 || self.field.val() == Field::RtrSrr
-                || (self.field.val() == Field::Ide && self.stake.val().extended)
+                || (self.field.val() == Field::Ide && self.own_part.val().extended)
                 || self.field.val() == Field::ExtendedId
                 || self.field.val() == Field::Rtr);
-        self.owned.next = self.stake.val().exclusive
+        // A frame is its transmitter's alone. Not standard CAN: an XR frame leaves its ESI bit and data field to
+        // others, and an exclusive slot in it belongs to the responder.
+        self.sole_sender.next = self.own_part.val().exclusive
             || (self.sending.val()
-                && !(self.stake.val().xr && (self.field.val() == Field::Esi || self.field.val() == Field::Data)));
+                && !(self.own_part.val().xr && (self.field.val() == Field::Esi || self.field.val() == Field::Data)));
+
+        self.fixed_form.mode.next = self.mode.val();
+        self.fixed_form.place.next = self.place.val();
+        self.fixed_form.own_part.next = self.own_part.val();
+        self.fixed_form.dominant.next = self.dominant.val();
 
         self.verdict.next = self.nothing.val();
         if self.sample.val().valid {
             if self.bus_off.val() {
+                // A node goes bus-off at the first sample after TEC has passed 255, and then checks nothing
+                // (case 8.5.10).
                 self.verdict.next.bus_off = self.field.val() != Field::BusOff;
-            } else if self.stake.val().late_error {
+            } else if self.own_part.val().late_error {
+                // Bit error: an earlier bit was wrong at its secondary sample point (cases 8.8.2.3, M.10).
                 self.verdict.next.error = true;
                 self.verdict.next.kind = ErrorKind::Bit;
             } else if self.late_flag.val() {
+                // Not standard CAN: a flag that MRMC+ held back goes out now, as if for a form error.
                 self.verdict.next.error = true;
                 self.verdict.next.kind = ErrorKind::Form;
             } else if self.stuff.val().due {
+                // A stuff bit must differ from the bit before it.
                 self.verdict.next.error = self.sample.val().level == self.stuff.val().previous;
-                if self.driving.val() || (self.sending.val() && !self.yielding.val()) {
+                if self.driving.val() || (self.sending.val() && !self.may_lose.val()) {
+                    // To the node that sent it, a wrong stuff bit is a bit error (cases 8.2.3, 8.2.4).
                     self.verdict.next.kind = ErrorKind::Bit;
                 } else if self.stuff.val().fixed {
+                    // Form error: a receiver reads a wrong fixed stuff bit (case 7.2.8).
                     self.verdict.next.kind = ErrorKind::Form;
                 } else {
+                    // Stuff error: a receiver reads six equal bits (cases 7.2.2, 7.2.3), or a transmitter's recessive
+                    // stuff bit is overwritten in the arbitration field (case 8.6.19).
                     self.verdict.next.kind = ErrorKind::Stuff;
                 }
-            } else {
+            } else if self.fixed_form.applies.val() {
+                // From the CRC delimiter to the next frame, the protocol fixes each level.
+                self.verdict.next = self.fixed_form.verdict.val();
+            } else if self.dominant.val() {
+                // The node reads back its own start of frame.
+                self.verdict.next.sof = self.field.val() == Field::Sof;
+                // Lost arbitration: a transmitter sent recessive in the arbitration field, and reads dominant. That is
+                // no error (cases 7.1.3, 8.1.3, 8.1.4).
+                self.verdict.next.lost = self.sending.val() && self.may_lose.val();
+                // Bit error: it sent recessive after the arbitration field, and reads dominant (cases 8.2.1, 8.2.2).
+                // A passive error flag may be overwritten (case 8.5.1).
+                self.verdict.next.error = self.sole_sender.val() && !self.driving.val() && !self.may_lose.val();
+                self.verdict.next.kind = ErrorKind::Bit;
+            } else if self.driving.val() {
+                // Bit error: the node sent dominant and reads recessive, in its frame (cases 8.2.1, 8.2.2) or in an
+                // active error flag or overload flag (cases 7.3.3, 7.4.4).
+                self.verdict.next.error = true;
+                self.verdict.next.kind = ErrorKind::Bit;
+            } else if self.field.val() == Field::Fdf && !self.mode.val().fd {
+                // Protocol exception: a node without FD meets an FD frame (case 7.1.6). With exceptions off it takes
+                // the recessive FDF for a reserved bit, as CAN 2.0B does (case 7.1.4).
+                self.verdict.next.exception = self.mode.val().protocol_exception;
+            } else if self.field.val() == Field::Reserved && self.format.val().fd {
+                // Protocol exception: a recessive res bit announces a format newer than FD. With exceptions off it is
+                // a form error (case 7.1.6).
+                self.verdict.next.exception = self.mode.val().protocol_exception;
+                self.verdict.next.error = !self.mode.val().protocol_exception;
                 self.verdict.next.kind = ErrorKind::Form;
-                match self.field.val() {
-                    Field::Idle => self.verdict.next.sof = self.dominant.val(),
-                    Field::Suspend => self.verdict.next.sof = self.dominant.val(),
-                    Field::Intermission => {
-                        self.verdict.next.sof = self.dominant.val() && self.last.val();
-                        self.verdict.next.overload = self.dominant.val() && !self.last.val();
-                    }
-                    Field::CrcDelimiter => self.verdict.next.error = self.dominant.val(),
-                    Field::AckSlot => {
-                        if self.driving.val() {
-                            self.verdict.next.error = !self.dominant.val();
-                            self.verdict.next.kind = ErrorKind::Bit;
-                        } else {
-                            self.verdict.next.error = !self.dominant.val()
-                                && self.sending.val()
-                                && self.last.val()
-                                && !self.mode.val().ack_optional;
-                            self.verdict.next.kind = ErrorKind::Ack;
-                        }
-                    }
-                    Field::AckDelimiter => {
-                        self.verdict.next.error =
-                            self.last.val() && (self.dominant.val() || self.stake.val().crc_error);
-                        if !self.dominant.val() {
-                            self.verdict.next.kind = ErrorKind::Crc;
-                        }
-                    }
-                    Field::Eof => {
-                        if !self.dominant.val() {
-                            self.verdict.next.completed = self.last.val();
-                            self.verdict.next.sent = self.sending.val() && self.last.val();
-                            self.verdict.next.received =
-                                !self.sending.val() && self.place.val().index.get_bits::<3>(0) == 5;
-                        } else if self.last.val() && !self.sending.val() {
-                            self.verdict.next.overload = true;
-                        } else {
-                            self.verdict.next.error = true;
-                        }
-                    }
-                    _ => {
-                        if self.field.val() == Field::ErrorDelimiter || self.field.val() == Field::OverloadDelimiter {
-                            // At bit 0 other nodes' flags may still be running.
-                            self.verdict.next.overload = self.dominant.val() && self.last.val();
-                            self.verdict.next.error =
-                                self.dominant.val() && !self.last.val() && self.place.val().index.get_bits::<3>(0) != 0;
-                        } else if self.dominant.val() {
-                            self.verdict.next.sof = self.field.val() == Field::Sof;
-                            self.verdict.next.lost = self.sending.val() && self.yielding.val();
-                            self.verdict.next.error = self.owned.val() && !self.driving.val() && !self.yielding.val();
-                            self.verdict.next.kind = ErrorKind::Bit;
-                        } else if self.driving.val() {
-                            self.verdict.next.error = true;
-                            self.verdict.next.kind = ErrorKind::Bit;
-                        } else if self.field.val() == Field::Fdf && !self.mode.val().fd {
-                            // A format that this node does not know.
-                            self.verdict.next.exception = self.mode.val().protocol_exception;
-                        } else if self.field.val() == Field::Reserved && self.format.val().fd {
-                            self.verdict.next.exception = self.mode.val().protocol_exception;
-                            self.verdict.next.error = !self.mode.val().protocol_exception;
-                        }
-                    }
-                }
             }
         }
     }

@@ -15,13 +15,17 @@ pub(crate) struct Crc<const N: usize> {
     /// Takes in `level`.
     pub(crate) shift: Signal<In, Bit>,
     pub(crate) level: Signal<In, Bit>,
+    /// The top bit of the remainder.
     pub(crate) top: Signal<Out, Bit>,
     /// Nothing remains, as after a right CRC sequence.
     pub(crate) zero: Signal<Out, Bit>,
 
+    /// The generator polynomial, without its highest term.
     polynomial: Param<Bits<N>>,
+    /// The remainder once the start of frame has gone in.
     after_sof: Param<Bits<N>>,
     top_bit: Param<Bits<5>>,
+    /// What remains of the bits so far, divided by the polynomial.
     remainder: DFF<Bits<N>>,
 }
 
@@ -45,6 +49,8 @@ impl<const N: usize> Logic for Crc<N> {
         if self.start.val() {
             self.remainder.d.next = self.after_sof.val();
         } else if self.shift.val() {
+            // One step of the long division: shift, and subtract the polynomial if the bit that leaves differs from
+            // the new one.
             self.remainder.d.next = self.remainder.q.val() << 1;
             if self.top.val() != self.level.val() {
                 self.remainder.d.next = (self.remainder.q.val() << 1) ^ self.polynomial.val();

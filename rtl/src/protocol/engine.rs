@@ -10,8 +10,8 @@ use super::pins::Pins;
 use super::reporter::Reporter;
 use super::tracker::FrameTracker;
 use super::types::{
-    BitTiming, Counters, ErrorRecord, Events, Format, Gate, Mode, Place, Reply, RxBit, Sample, Stuff, Tdc, TxCursor,
-    TxFlags, Verdict,
+    BitTiming, Counters, ErrorRecord, Events, Format, FramePosition, Gate, Mode, Reply, RxBit, Sample, SampleMeaning,
+    Stuff, Tdc, TxCursor, TxFlags,
 };
 
 /// Everything between the bus pins and the buffers.
@@ -24,24 +24,32 @@ pub(crate) struct ProtocolEngine {
 
     // From the registers.
     pub(crate) mode: Signal<In, Mode>,
+    /// The bit timing outside the data phase.
     pub(crate) nominal: Signal<In, BitTiming>,
+    /// The bit timing of the data phase.
     pub(crate) data: Signal<In, BitTiming>,
     pub(crate) tdc: Signal<In, Tdc>,
+    /// The host asks for bus-off recovery.
     pub(crate) recover: Signal<In, Bit>,
 
     // To the registers.
-    pub(crate) place: Signal<Out, Place>,
+    /// Where the next sample falls.
+    pub(crate) place: Signal<Out, FramePosition>,
     pub(crate) counters: Signal<Out, Counters>,
     pub(crate) last_error: Signal<Out, ErrorRecord>,
+    /// The clocks that a sent bit last took to come back.
     pub(crate) loop_delay: Signal<Out, Bits<7>>,
     pub(crate) events: Signal<Out, Events>,
 
     // The transmit buffers.
+    /// Some buffer has a frame to send.
     pub(crate) pending: Signal<In, Bit>,
     /// Now is the moment to pick the frame to send next.
     pub(crate) pick: Signal<Out, Bit>,
+    /// A buffer is picked.
     pub(crate) frame_ready: Signal<In, Bit>,
     pub(crate) tx_flags: Signal<In, TxFlags>,
+    /// The next bit of that buffer's identifier, DLC or data.
     pub(crate) tx_bit: Signal<In, Bit>,
     pub(crate) cursor: Signal<Out, TxCursor>,
 
@@ -50,18 +58,25 @@ pub(crate) struct ProtocolEngine {
 
     // XR, MRMC+ and the injector.
     pub(crate) sample: Signal<Out, Sample>,
-    pub(crate) verdict: Signal<Out, Verdict>,
+    /// What the sample means.
+    pub(crate) verdict: Signal<Out, SampleMeaning>,
     pub(crate) stuff: Signal<Out, Stuff>,
     pub(crate) format: Signal<Out, Format>,
+    /// The CRC sequence or the stuff count of the frame on the bus was wrong.
     pub(crate) crc_error: Signal<Out, Bit>,
+    /// The data bit timing is in force.
     pub(crate) data_phase: Signal<Out, Bit>,
     /// As far as the node's role and the bit rate go, its slots may reply.
     pub(crate) may_reply: Signal<Out, Bit>,
     pub(crate) reply: Signal<In, Reply>,
+    /// The flags that the node holds back; none in standard CAN.
     pub(crate) gate: Signal<In, Gate>,
+    /// The level that the engine wants on the transmit pin after this clock.
     pub(crate) tx_wanted: Signal<Out, Bit>,
+    /// That level after the injector, if there is one.
     pub(crate) tx_actual: Signal<In, Bit>,
 
+    /// The node is disabled or in reset.
     halt: Signal<Local, Bit>,
 
     pins: Pins,
@@ -75,7 +90,13 @@ pub(crate) struct ProtocolEngine {
 
 impl ProtocolEngine {
     pub(crate) fn new() -> Self {
-        Self { tracker: FrameTracker::new(), frame_check: FrameCheck::new(), ..Self::default() }
+        Self {
+            tracker: FrameTracker::new(),
+            compensator: DelayCompensator::new(),
+            frame_check: FrameCheck::new(),
+            confinement: FaultConfinement::new(),
+            ..Self::default()
+        }
     }
 }
 
@@ -101,6 +122,7 @@ impl Logic for ProtocolEngine {
         self.events.next = self.reporter.events.val();
         self.loop_delay.next = self.compensator.delay.val();
         self.cursor.next = self.bit_driver.cursor.val();
+        // The choice of a frame is renewed in every bit until it starts, so a more urgent one can overtake.
         self.pick.next = self.tracker.synced.val() && !self.place.val().sending && !self.mode.val().listen_only;
         self.may_reply.next = !self.data_phase.val()
             && !self.gate.val().silent
@@ -121,17 +143,17 @@ impl Logic for ProtocolEngine {
         self.tracker.level.next = self.pins.level.val();
         self.tracker.counters.next = self.counters.val();
         self.tracker.gate.next = self.gate.val();
-        self.tracker.stake.next.driving = !self.pins.sent.val();
-        self.tracker.stake.next.awake = self.pending.val() || self.gate.val().silent;
-        self.tracker.stake.next.frame_ready = self.frame_ready.val() && !self.gate.val().silent;
-        self.tracker.stake.next.extended = self.tx_flags.val().extended;
-        self.tracker.stake.next.xr = self.tx_flags.val().xr;
-        self.tracker.stake.next.exclusive = self.reply.val().exclusive;
-        self.tracker.stake.next.tdc_enable = self.tdc.val().enable;
-        self.tracker.stake.next.late_error_ahead = self.compensator.error_ahead.val();
-        self.tracker.stake.next.late_error = self.compensator.error.val();
-        self.tracker.stake.next.crc_error = self.crc_error.val();
-        self.tracker.stake.next.recovering = self.confinement.recovering.val();
+        self.tracker.own_part.next.driving = !self.pins.sent.val();
+        self.tracker.own_part.next.awake = self.pending.val() || self.gate.val().silent;
+        self.tracker.own_part.next.frame_ready = self.frame_ready.val() && !self.gate.val().silent;
+        self.tracker.own_part.next.extended = self.tx_flags.val().extended;
+        self.tracker.own_part.next.xr = self.tx_flags.val().xr;
+        self.tracker.own_part.next.exclusive = self.reply.val().exclusive;
+        self.tracker.own_part.next.tdc_enable = self.tdc.val().enable;
+        self.tracker.own_part.next.late_error_ahead = self.compensator.error_ahead.val();
+        self.tracker.own_part.next.late_error = self.compensator.error.val();
+        self.tracker.own_part.next.crc_error = self.crc_error.val();
+        self.tracker.own_part.next.recovering = self.confinement.recovering.val();
 
         self.compensator.reset.next = self.reset.val();
         self.compensator.tdc.next = self.tdc.val();
@@ -164,6 +186,7 @@ impl Logic for ProtocolEngine {
         self.bit_driver.place.next = self.place.val();
         self.bit_driver.stuff.next = self.stuff.val();
         self.bit_driver.check_bit.next = self.frame_check.expected.val();
+        // A receiver does not acknowledge a frame with a wrong CRC (case 7.2.5).
         self.bit_driver.withhold_ack.next = self.crc_error.val() || self.gate.val().silent;
         self.bit_driver.passive.next = self.counters.val().passive;
         self.bit_driver.tx_flags.next = self.tx_flags.val();

@@ -3,7 +3,14 @@
 use rust_hdl::prelude::*;
 
 use super::crc::Crc;
-use super::types::{Field, Format, Place, Sample, Stuff, Verdict};
+use super::data_length::LARGEST_CRC17_DLC;
+use super::types::{Field, Format, FramePosition, Sample, SampleMeaning, Stuff};
+use crate::param::Param;
+
+// Each without its highest term.
+const CRC15_POLYNOMIAL: u32 = 0x4599;
+const CRC17_POLYNOMIAL: u32 = 0x1685B;
+const CRC21_POLYNOMIAL: u32 = 0x102899;
 
 /// Gives each bit of the stuff count and the CRC sequence. The transmitter sends it and a
 /// receiver compares it, so no wide comparator is needed.
@@ -14,21 +21,29 @@ use super::types::{Field, Format, Place, Sample, Stuff, Verdict};
 pub(super) struct FrameCheck {
     pub(super) clock: Signal<In, Clock>,
     pub(super) sample: Signal<In, Sample>,
-    pub(super) verdict: Signal<In, Verdict>,
-    pub(super) place: Signal<In, Place>,
+    /// What the sample means.
+    pub(super) verdict: Signal<In, SampleMeaning>,
+    /// Where the next sample falls.
+    pub(super) place: Signal<In, FramePosition>,
     pub(super) format: Signal<In, Format>,
     pub(super) stuff: Signal<In, Stuff>,
+    /// The frame's dynamic stuff bits so far, modulo 8.
     pub(super) stuff_count: Signal<In, Bits<3>>,
 
+    /// The right level for the next bit of the stuff count or the CRC sequence.
     pub(super) expected: Signal<Out, Bit>,
     /// A bit of this frame's stuff count or CRC sequence was wrong.
     pub(super) crc_error: Signal<Out, Bit>,
 
     count: Signal<Local, Bits<3>>,
+    /// The sample goes into the two CRCs of FD.
     fd_shift: Signal<Local, Bit>,
+    /// The code for 16 bytes, the longest data field that CRC-17 protects.
+    largest_crc17_dlc: Param<Bits<4>>,
     crc15: Crc<15>,
     crc17: Crc<17>,
     crc21: Crc<21>,
+    /// A bit of the stuff count or CRC sequence has been wrong since the start of frame.
     wrong: DFF<Bit>,
 }
 
@@ -36,9 +51,10 @@ impl FrameCheck {
     pub(super) fn new() -> Self {
         // The FD registers start with their top bit set, which SOF turns into the polynomial.
         Self {
-            crc15: Crc::new(0x4599, 0),
-            crc17: Crc::new(0x1685B, 0x1685B),
-            crc21: Crc::new(0x102899, 0x102899),
+            crc15: Crc::new(CRC15_POLYNOMIAL, 0),
+            crc17: Crc::new(CRC17_POLYNOMIAL, CRC17_POLYNOMIAL),
+            crc21: Crc::new(CRC21_POLYNOMIAL, CRC21_POLYNOMIAL),
+            largest_crc17_dlc: Param::of(LARGEST_CRC17_DLC),
             ..Self::default()
         }
     }
@@ -51,7 +67,7 @@ impl Logic for FrameCheck {
         clock!(self, clock, crc15, crc17, crc21);
         self.crc_error.next = self.wrong.q.val();
 
-        // The FD CRCs cover dynamic stuff bits; the classic one covers none.
+        // The FD CRCs cover dynamic stuff bits; the classic one covers none. No CRC covers a fixed stuff bit.
         self.fd_shift.next = self.sample.val().valid && !(self.stuff.val().due && self.stuff.val().fixed);
         self.crc15.shift.next = self.sample.val().valid && !self.stuff.val().due;
         self.crc17.shift.next = self.fd_shift.val();
@@ -65,18 +81,23 @@ impl Logic for FrameCheck {
 
         self.count.next = self.stuff_count.val();
         if !self.format.val().fd {
+            // A classic frame has CRC-15 (case 7.2.5).
             self.expected.next = self.crc15.top.val();
         } else if self.place.val().field == Field::StuffCount {
-            // The Gray code, then its even parity, which is the count's lowest bit.
+            // The stuff count ends in a bit for even parity, which equals the lowest bit of the plain count.
+            self.expected.next = self.count.val().get_bit(0);
+            // Before that come the three bits of the count in Gray code, the top one first.
             match self.place.val().index.get_bits::<2>(0).index() {
                 0 => self.expected.next = self.count.val().get_bit(2),
                 1 => self.expected.next = self.count.val().get_bits::<2>(1).xor(),
                 2 => self.expected.next = self.count.val().get_bits::<2>(0).xor(),
-                _ => self.expected.next = self.count.val().get_bit(0),
+                _ => {}
             }
-        } else if self.format.val().dlc > 10 {
+        } else if self.format.val().dlc > self.largest_crc17_dlc.val() {
+            // An FD frame of more than 16 bytes has CRC-21.
             self.expected.next = self.crc21.top.val();
         } else {
+            // A shorter FD frame has CRC-17.
             self.expected.next = self.crc17.top.val();
         }
 
@@ -87,6 +108,8 @@ impl Logic for FrameCheck {
                 && !self.stuff.val().due
                 && self.sample.val().level != self.expected.val()
             {
+                // CRC error: a bit of the CRC sequence or of the stuff count differs from what the node worked out. It
+                // is signalled after the ACK delimiter (cases 7.2.5, 7.6.10).
                 self.wrong.d.next = true;
             }
         }

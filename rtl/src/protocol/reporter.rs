@@ -2,7 +2,7 @@
 
 use rust_hdl::prelude::*;
 
-use super::types::{ErrorRecord, Events, Place, Verdict};
+use super::types::{ErrorRecord, Events, FramePosition, SampleMeaning};
 use crate::param::Param;
 
 /// Turns verdicts into registered pulses and keeps the record of the last error, so that no
@@ -11,8 +11,10 @@ use crate::param::Param;
 pub(super) struct Reporter {
     pub(super) clock: Signal<In, Clock>,
     pub(super) reset: Signal<In, Bit>,
-    pub(super) verdict: Signal<In, Verdict>,
-    pub(super) place: Signal<In, Place>,
+    /// What the sample means.
+    pub(super) verdict: Signal<In, SampleMeaning>,
+    /// Where the next sample falls.
+    pub(super) place: Signal<In, FramePosition>,
     /// An error would not be flagged.
     pub(super) gated: Signal<In, Bit>,
 
@@ -20,7 +22,9 @@ pub(super) struct Reporter {
     pub(super) last_error: Signal<Out, ErrorRecord>,
 
     no_error: Param<ErrorRecord>,
+    /// What the last clock's sample meant.
     pulses: DFF<Events>,
+    /// The kind and place of the last error.
     record: DFF<ErrorRecord>,
 }
 

@@ -2,46 +2,74 @@
 
 use rust_hdl::prelude::*;
 
-use super::types::{Counters, Field, Format, Gate, Mode, Place, Sample, Stake, Stuff, Verdict};
+use super::error_counters::RECOVERY_RUNS;
+use super::field_lengths::FieldLengths;
+use super::field_order::FieldOrder;
+use super::field_progress::FieldProgress;
+use super::types::{Counters, Field, Format, FramePosition, Gate, Mode, OwnPart, Sample, SampleMeaning, Stuff};
+use crate::param::Param;
 
-/// Walks through the fields of frames, error frames and the space between them.
+/// Keeps the node's place in frames, error frames and the space between them, and its role as transmitter or receiver.
+///
+/// Three children know how long each field is, how a sample moves it on, and which comes next. This block starts
+/// frames, and leaves the usual order when the checker finds something.
 ///
 /// `place` moves one clock after `sample`, and its `last` one clock after that.
 #[derive(LogicBlock, Default)]
 pub(super) struct Sequencer {
     pub(super) clock: Signal<In, Clock>,
+    /// The node is disabled or in reset.
     pub(super) halt: Signal<In, Bit>,
     pub(super) mode: Signal<In, Mode>,
 
     pub(super) sample: Signal<In, Sample>,
-    pub(super) verdict: Signal<In, Verdict>,
+    /// What the sample means.
+    pub(super) verdict: Signal<In, SampleMeaning>,
     pub(super) stuff: Signal<In, Stuff>,
     pub(super) format: Signal<In, Format>,
-    pub(super) last_index: Signal<In, Bits<9>>,
     pub(super) counters: Signal<In, Counters>,
-    pub(super) stake: Signal<In, Stake>,
+    /// What this node itself is doing on the bus.
+    pub(super) own_part: Signal<In, OwnPart>,
+    /// The flags that the node holds back; none in standard CAN.
     pub(super) gate: Signal<In, Gate>,
 
-    pub(super) place: Signal<Out, Place>,
+    /// Where the next sample falls.
+    pub(super) place: Signal<Out, FramePosition>,
     /// The sample completes a run of 11 recessive bits in bus-off recovery.
     pub(super) recovery_step: Signal<Out, Bit>,
 
-    recessive: Signal<Local, Bit>,
-    /// The sample ends the field, and `following` comes next.
-    field_ends: Signal<Local, Bit>,
-    following: Signal<Local, Field>,
-    after_data: Signal<Local, Field>,
     /// The bus is free, so a waiting frame may start.
     bus_free: Signal<Local, Bit>,
+    /// The node must suspend transmission after this intermission.
     must_suspend: Signal<Local, Bit>,
+    /// The field that comes next, if this one ends.
+    following: Signal<Local, Field>,
+    /// The runs of 11 recessive bits that end bus-off.
+    recovery_runs: Param<Bits<8>>,
+    lengths: FieldLengths,
+    progress: FieldProgress,
+    order: FieldOrder,
 
+    /// The field of the next bit to be sampled.
     field: DFF<Field>,
+    /// The number of that bit in its field, from 0. A stuff bit has the number of the bit after it.
     index: DFF<Bits<9>>,
+    /// That bit is the last of its field.
     last: DFF<Bit>,
+    /// That bit lies where dynamic stuffing applies.
     stuffed: DFF<Bit>,
+    /// This node's own frame is on the bus.
     sending: DFF<Bit>,
+    /// This node is the transmitter, which it stays through error and overload frames until the bus is idle.
     transmitter: DFF<Bit>,
+    /// There was a sample at the last clock, so the field or the bit's number may be new.
     moved: DFF<Bit>,
+}
+
+impl Sequencer {
+    pub(super) fn new() -> Self {
+        Self { recovery_runs: Param::of(RECOVERY_RUNS), lengths: FieldLengths::new(), ..Self::default() }
+    }
 }
 
 impl Logic for Sequencer {
@@ -55,146 +83,82 @@ impl Logic for Sequencer {
         self.place.next.sending = self.sending.q.val();
         self.place.next.transmitter = self.transmitter.q.val();
 
+        // Suspend transmission is for an error-passive node that sent the last frame, and not for one that lost
+        // arbitration (cases 8.5.7, 8.5.8, M.20).
+        self.must_suspend.next = self.transmitter.q.val() && self.counters.val().passive;
+
+        self.lengths.field.next = self.field.q.val();
+        self.lengths.format.next = self.format.val();
+        self.progress.mode.next = self.mode.val();
+        self.progress.place.next = self.place.val();
+        self.progress.sample.next = self.sample.val();
+        self.progress.previous.next = self.stuff.val().previous;
+        self.progress.own_part.next = self.own_part.val();
+        self.order.mode.next = self.mode.val();
+        self.order.field.next = self.field.q.val();
+        self.order.recessive.next = self.sample.val().level;
+        self.order.format.next = self.format.val();
+        self.order.must_suspend.next = self.must_suspend.val();
+        self.order.last_recovery_run.next = self.counters.val().rec == self.recovery_runs.val() - 1;
+
         self.moved.d.next = self.sample.val().valid;
         if self.moved.q.val() {
-            self.last.d.next = self.index.q.val() == self.last_index.val();
+            self.last.d.next = self.index.q.val() == self.lengths.last_index.val();
         }
 
-        self.recessive.next = self.sample.val().level;
-        self.must_suspend.next = self.transmitter.q.val() && self.counters.val().passive;
-        self.after_data.next = Field::Crc;
-        if self.format.val().fd {
-            self.after_data.next = Field::StuffCount;
-        }
-        self.field_ends.next = self.last.q.val();
-        self.following.next = Field::Idle;
+        self.following.next = self.order.following.val();
         self.bus_free.next = false;
         self.recovery_step.next = false;
-
         if self.sample.val().valid {
+            // A stuff bit is no part of any field, and moves nothing on.
             if !self.stuff.val().due {
-                self.index.d.next = self.index.q.val() + 1;
                 match self.field.q.val() {
                     Field::Idle => self.bus_free.next = true,
-                    Field::Sof => {}
-                    Field::BaseId => self.following.next = Field::RtrSrr,
-                    Field::RtrSrr => self.following.next = Field::Ide,
-                    Field::Ide => {
-                        self.following.next = Field::Fdf;
-                        if self.recessive.val() {
-                            self.following.next = Field::ExtendedId;
-                        }
-                    }
-                    Field::ExtendedId => self.following.next = Field::Rtr,
-                    Field::Rtr => self.following.next = Field::Fdf,
-                    Field::Fdf => {
-                        self.following.next = Field::Dlc;
-                        if self.format.val().extended || (self.recessive.val() && self.mode.val().fd) {
-                            self.following.next = Field::Reserved;
-                        }
-                    }
-                    Field::Reserved => {
-                        self.following.next = Field::Dlc;
-                        if self.format.val().fd {
-                            self.following.next = Field::Brs;
-                        }
-                    }
-                    Field::Brs => self.following.next = Field::Esi,
-                    Field::Esi => self.following.next = Field::Dlc,
-                    Field::Dlc => {
-                        // The DLC's last bit is still in the sample.
-                        self.following.next = Field::Data;
-                        if (self.format.val().remote && !self.format.val().fd)
-                            || (self.format.val().dlc.get_bits::<3>(0) == 0 && !self.recessive.val())
-                        {
-                            self.following.next = self.after_data.val();
-                        }
-                    }
-                    Field::Data => self.following.next = self.after_data.val(),
-                    Field::StuffCount => self.following.next = Field::Crc,
-                    Field::Crc => self.following.next = Field::CrcDelimiter,
-                    Field::CrcDelimiter => self.following.next = Field::AckSlot,
-                    Field::AckSlot => {
-                        self.following.next = Field::AckDelimiter;
-                        self.field_ends.next =
-                            !self.recessive.val() || !self.sending.q.val() || self.mode.val().ack_optional;
-                    }
-                    Field::AckDelimiter => {
-                        self.following.next = Field::Eof;
-                        self.field_ends.next = self.recessive.val() && !self.stake.val().crc_error;
-                    }
-                    Field::Eof => self.following.next = Field::Intermission,
+                    // The bus is free from the third bit of intermission, but not for a node that must suspend
+                    // transmission (case 8.5.9). The last frame's transmitter gives up that role here.
                     Field::Intermission => {
                         self.bus_free.next = self.last.q.val() && !self.must_suspend.val();
-                        if self.must_suspend.val() {
-                            self.following.next = Field::Suspend;
-                        }
                         if self.last.q.val() {
                             self.transmitter.d.next = false;
                         }
                     }
-                    Field::Suspend => {
-                        self.bus_free.next = self.last.q.val() && self.recessive.val();
-                    }
-                    Field::ActiveErrorFlag => self.following.next = Field::ErrorDelimiter,
-                    Field::PassiveErrorFlag => {
-                        self.following.next = Field::ErrorDelimiter;
-                        if self.recessive.val() != self.stuff.val().previous {
-                            self.field_ends.next = false;
-                            self.index.d.next = 1.into();
-                        }
-                    }
-                    Field::OverloadFlag => self.following.next = Field::OverloadDelimiter,
-                    _ => {
-                        // The delimiters, integration, bus-off and silence: each waits for recessive bits.
-                        if self.field.q.val() == Field::Silence {
-                            self.following.next = Field::Intermission;
-                        }
-                        if !self.recessive.val() {
-                            self.field_ends.next = false;
-                            self.index.d.next = 0.into();
-                        }
-                        if self.field.q.val() == Field::ErrorDelimiter || self.field.q.val() == Field::OverloadDelimiter
-                        {
-                            self.following.next = Field::Intermission;
-                        } else if self.field.q.val() == Field::BusOff && !self.stake.val().recovering {
-                            self.index.d.next = 0.into();
-                        } else if self.recessive.val() && self.sample.val().after_edge {
-                            self.field_ends.next = false;
-                            self.index.d.next = 1.into();
-                        } else if self.field.q.val() == Field::BusOff {
-                            self.recovery_step.next = self.field_ends.val();
-                            if self.counters.val().rec != 127 {
-                                self.following.next = Field::BusOff;
-                            }
-                        }
-                    }
+                    // A frame that another node starts during suspend transmission is received (case 8.5.4).
+                    Field::Suspend => self.bus_free.next = self.last.q.val() && self.sample.val().level,
+                    Field::BusOff => self.recovery_step.next = self.progress.field_ends.val(),
+                    // Dynamic stuffing ends before the stuff count of an FD frame.
+                    Field::StuffCount => self.stuffed.d.next = false,
+                    // In a classic frame it ends only here, since a stuff bit can follow the last CRC bit (case M.15).
+                    Field::CrcDelimiter => self.stuffed.d.next = false,
+                    _ => {}
                 }
 
-                if self.bus_free.val() && self.stake.val().frame_ready {
+                // On a free bus, a node with a frame waiting becomes the transmitter and sends a start of frame.
+                if self.bus_free.val() && self.own_part.val().frame_ready {
                     self.following.next = Field::Sof;
                     self.sending.d.next = true;
                     self.transmitter.d.next = true;
                 }
-                if self.field_ends.val() {
+                self.index.d.next = self.progress.next_index.val();
+                if self.progress.field_ends.val() {
                     self.field.d.next = self.following.val();
                     self.index.d.next = 0.into();
                 }
-                // A classic frame can have a stuff bit after its last CRC bit.
-                if self.field.q.val() == Field::CrcDelimiter || self.field.q.val() == Field::StuffCount {
-                    self.stuffed.d.next = false;
-                }
             }
 
+            // After a start of frame comes the identifier. A node that has just become the transmitter joins in: it
+            // takes another node's start of frame for its own (cases 8.1.8, 8.3.2, M.6).
             if self.verdict.val().sof {
                 self.field.d.next = Field::BaseId;
                 self.index.d.next = 0.into();
                 self.stuffed.d.next = true;
             }
+            // A node that has lost arbitration stops sending, and is a receiver of the winning frame (case 7.1.3).
+            // One whose frame is valid stays the transmitter.
             if self.verdict.val().sent || self.verdict.val().lost {
                 self.sending.d.next = false;
                 self.transmitter.d.next = self.verdict.val().sent;
             }
+            // Each of these breaks off the present field at once.
             if self.verdict.val().error
                 || self.verdict.val().overload
                 || self.verdict.val().exception
@@ -204,25 +168,33 @@ impl Logic for Sequencer {
                 self.stuffed.d.next = false;
                 self.sending.d.next = false;
                 if self.verdict.val().bus_off {
+                    // A node that goes bus-off sends nothing more, not even the rest of a flag (case 8.5.10).
                     self.field.d.next = Field::BusOff;
                     self.transmitter.d.next = false;
                 } else if self.verdict.val().exception {
+                    // After a protocol exception the node waits, without a flag, for an idle bus (case 7.1.6).
                     self.field.d.next = Field::Integrating;
                 } else if (self.verdict.val().error && self.gate.val().errors)
                     || (self.verdict.val().overload && self.gate.val().silent)
                 {
+                    // Not standard CAN: MRMC+ and the injector's follower hold the flag back.
                     self.field.d.next = Field::Silence;
                     self.index.d.next = bit_cast::<9, 3>(self.gate.val().resume_at);
                 } else if self.verdict.val().overload {
+                    // An overload flag is dominant even if the node is error passive (cases 7.4.1, 8.5.6).
                     self.field.d.next = Field::OverloadFlag;
                 } else if self.counters.val().passive {
+                    // An error-passive node signals an error with a passive flag (case 7.5.1).
                     self.field.d.next = Field::PassiveErrorFlag;
                 } else {
+                    // An error-active node signals it with an active flag, even if this very error makes the node
+                    // passive (cases 7.5.7, 8.5.15).
                     self.field.d.next = Field::ActiveErrorFlag;
                 }
             }
         }
 
+        // A node that is switched on starts with bus integration.
         if self.halt.val() {
             self.field.d.next = Field::Integrating;
             self.index.d.next = 0.into();

@@ -2,9 +2,12 @@
 
 use rust_hdl::prelude::*;
 
-use super::types::{Field, Format, Place, Sample, Stuff, Verdict};
+use super::types::{Field, Format, FramePosition, Sample, SampleMeaning, Stuff};
+use crate::param::Param;
 
 /// Counts equal bits on the bus and says when the next one must be a stuff bit.
+///
+/// Stuff bits give the receivers edges to synchronise on, and leave six equal bits free to mean an error.
 ///
 /// It follows the sampled level, not the sent one, and never stops, so a SOF starts a run of
 /// its own whoever sent it. `stuff` is valid one clock after `sample`.
@@ -12,8 +15,10 @@ use super::types::{Field, Format, Place, Sample, Stuff, Verdict};
 pub(super) struct StuffTracker {
     pub(super) clock: Signal<In, Clock>,
     pub(super) sample: Signal<In, Sample>,
-    pub(super) verdict: Signal<In, Verdict>,
-    pub(super) place: Signal<In, Place>,
+    /// What the sample means.
+    pub(super) verdict: Signal<In, SampleMeaning>,
+    /// Where the next sample falls.
+    pub(super) place: Signal<In, FramePosition>,
     pub(super) format: Signal<In, Format>,
 
     pub(super) stuff: Signal<Out, Stuff>,
@@ -21,13 +26,26 @@ pub(super) struct StuffTracker {
     pub(super) count: Signal<Out, Bits<3>>,
 
     field: Signal<Local, Field>,
+    /// The bit's number in its field is a multiple of four.
+    fourth_bit: Signal<Local, Bit>,
+    /// The most equal bits in a row that a frame may have.
+    longest_run: Param<Bits<3>>,
+    /// The level of the last sample.
     previous: DFF<Bit>,
     /// Equal bits in a row, less one.
     repeats: DFF<Bits<2>>,
     /// Five equal bits have passed.
     run_full: DFF<Bit>,
+    /// The last sample was a stuff bit.
     just_stuffed: DFF<Bit>,
+    /// The frame's dynamic stuff bits so far, modulo 8.
     stuffed: DFF<Bits<3>>,
+}
+
+impl StuffTracker {
+    pub(super) fn new() -> Self {
+        Self { longest_run: Param::of(5), ..Self::default() }
+    }
 }
 
 impl Logic for StuffTracker {
@@ -35,26 +53,35 @@ impl Logic for StuffTracker {
     fn update(&mut self) {
         dff_setup!(self, clock, previous, repeats, run_full, just_stuffed, stuffed);
         self.field.next = self.place.val().field;
+        self.fourth_bit.next = self.place.val().index.get_bits::<2>(0) == 0;
         self.count.next = self.stuffed.q.val();
         self.stuff.next.previous = self.previous.q.val();
         self.stuff.next.fixed =
             self.field.val() == Field::StuffCount || (self.field.val() == Field::Crc && self.format.val().fd);
         if self.stuff.val().fixed {
-            self.stuff.next.due = self.place.val().index.get_bits::<2>(0) == 0 && !self.just_stuffed.q.val();
+            // Fixed stuffing: an FD frame has a stuff bit before its stuff count, and then after every fourth bit to
+            // the end of the CRC sequence, whatever their levels (case 7.2.8).
+            self.stuff.next.due = self.fourth_bit.val() && !self.just_stuffed.q.val();
         } else {
+            // Dynamic stuffing: after five equal bits comes one of the other level (cases 7.1.10, 8.1.6).
             self.stuff.next.due = self.run_full.q.val() && self.place.val().stuffed;
         }
 
         if self.sample.val().valid {
             self.previous.d.next = self.sample.val().level;
             self.just_stuffed.d.next = self.stuff.val().due;
+            // Every bit counts towards a run, also a stuff bit and a start of frame that the node only joined
+            // (case M.5).
             if self.sample.val().level == self.previous.q.val() {
                 self.repeats.d.next = self.repeats.q.val() + 1;
-                self.run_full.d.next = self.repeats.q.val() == 3;
+                // The register is one short of the run so far, and this sample adds another.
+                self.run_full.d.next = bit_cast::<3, 2>(self.repeats.q.val()) == self.longest_run.val() - 2;
             } else {
                 self.repeats.d.next = 0.into();
                 self.run_full.d.next = false;
             }
+            // An FD frame carries the count of its dynamic stuff bits, so that a receiver notices one too many or too
+            // few.
             if self.verdict.val().sof {
                 self.stuffed.d.next = 0.into();
             } else if self.stuff.val().due && !self.stuff.val().fixed {

@@ -11,7 +11,9 @@ pub(crate) struct Synchroniser {
     pub(crate) pin: Signal<In, Bit>,
     pub(crate) level: Signal<Out, Bit>,
 
+    /// Takes the pin, and may be metastable.
     first: DFF<Level>,
+    /// Takes the first flip-flop once that has had a clock to settle.
     second: DFF<Level>,
 }
 

@@ -7,8 +7,10 @@ use super::checker::Checker;
 use super::header::Header;
 use super::sequencer::Sequencer;
 use super::stuffing::StuffTracker;
-use super::timer_plan::TimerPlan;
-use super::types::{BitTiming, Counters, Format, Gate, Mode, Place, RxBit, Sample, Stake, Stuff, Verdict};
+use super::timer_plan::TimingPlanner;
+use super::types::{
+    BitTiming, Counters, Format, FramePosition, Gate, Mode, OwnPart, RxBit, Sample, SampleMeaning, Stuff,
+};
 use super::unpacker::Unpacker;
 
 /// Samples the bus and says what each bit is and means. It drives nothing, so the protocol engine
@@ -18,16 +20,21 @@ use super::unpacker::Unpacker;
 #[derive(LogicBlock, Default)]
 pub(crate) struct FrameTracker {
     pub(crate) clock: Signal<In, Clock>,
+    /// The node is disabled or in reset.
     pub(crate) halt: Signal<In, Bit>,
     pub(crate) mode: Signal<In, Mode>,
+    /// The bit timing outside the data phase.
     pub(crate) nominal: Signal<In, BitTiming>,
+    /// The bit timing of the data phase.
     pub(crate) data: Signal<In, BitTiming>,
     /// The bus, synchronised.
     pub(crate) level: Signal<In, Bit>,
 
     // The node.
-    pub(crate) stake: Signal<In, Stake>,
+    /// What this node itself is doing on the bus.
+    pub(crate) own_part: Signal<In, OwnPart>,
     pub(crate) counters: Signal<In, Counters>,
+    /// The flags that the node holds back; none in standard CAN.
     pub(crate) gate: Signal<In, Gate>,
 
     // Time.
@@ -35,20 +42,25 @@ pub(crate) struct FrameTracker {
     pub(crate) drive: Signal<Out, Bit>,
     /// One-clock pulse after each synchronisation segment.
     pub(crate) synced: Signal<Out, Bit>,
+    /// The data bit timing is in force.
     pub(crate) data_phase: Signal<Out, Bit>,
 
     // Bits.
     pub(crate) sample: Signal<Out, Sample>,
-    pub(crate) verdict: Signal<Out, Verdict>,
-    pub(crate) place: Signal<Out, Place>,
+    /// What the sample means.
+    pub(crate) verdict: Signal<Out, SampleMeaning>,
+    /// Where the next sample falls.
+    pub(crate) place: Signal<Out, FramePosition>,
     pub(crate) stuff: Signal<Out, Stuff>,
+    /// The frame's dynamic stuff bits so far, modulo 8.
     pub(crate) stuff_count: Signal<Out, Bits<3>>,
     pub(crate) format: Signal<Out, Format>,
     pub(crate) rx_bit: Signal<Out, RxBit>,
+    /// The sample completes a run of 11 recessive bits in bus-off recovery.
     pub(crate) recovery_step: Signal<Out, Bit>,
 
     bit_timer: BitTimer,
-    timer_plan: TimerPlan,
+    timer_plan: TimingPlanner,
     stuffing: StuffTracker,
     header: Header,
     checker: Checker,
@@ -58,7 +70,13 @@ pub(crate) struct FrameTracker {
 
 impl FrameTracker {
     pub(crate) fn new() -> Self {
-        Self { unpacker: Unpacker::new(), ..Self::default() }
+        Self {
+            stuffing: StuffTracker::new(),
+            checker: Checker::new(),
+            sequencer: Sequencer::new(),
+            unpacker: Unpacker::new(),
+            ..Self::default()
+        }
     }
 }
 
@@ -82,14 +100,14 @@ impl Logic for FrameTracker {
         self.bit_timer.nominal.next = self.nominal.val();
         self.bit_timer.data.next = self.data.val();
         self.bit_timer.level.next = self.level.val();
-        self.bit_timer.sent.next = !self.stake.val().driving;
+        self.bit_timer.sent.next = !self.own_part.val().driving;
         self.bit_timer.plan.next = self.timer_plan.plan.val();
 
         self.timer_plan.mode.next = self.mode.val();
         self.timer_plan.place.next = self.place.val();
         self.timer_plan.stuff.next = self.stuff.val();
         self.timer_plan.format.next = self.format.val();
-        self.timer_plan.stake.next = self.stake.val();
+        self.timer_plan.own_part.next = self.own_part.val();
         self.timer_plan.data_phase.next = self.data_phase.val();
         self.timer_plan.bus_off.next = self.counters.val().bus_off;
 
@@ -108,7 +126,7 @@ impl Logic for FrameTracker {
         self.checker.place.next = self.place.val();
         self.checker.stuff.next = self.stuff.val();
         self.checker.format.next = self.format.val();
-        self.checker.stake.next = self.stake.val();
+        self.checker.own_part.next = self.own_part.val();
         self.checker.bus_off.next = self.counters.val().bus_off;
         self.checker.late_flag.next = self.gate.val().late_flag;
 
@@ -118,9 +136,8 @@ impl Logic for FrameTracker {
         self.sequencer.verdict.next = self.verdict.val();
         self.sequencer.stuff.next = self.stuff.val();
         self.sequencer.format.next = self.format.val();
-        self.sequencer.last_index.next = self.header.last_index.val();
         self.sequencer.counters.next = self.counters.val();
-        self.sequencer.stake.next = self.stake.val();
+        self.sequencer.own_part.next = self.own_part.val();
         self.sequencer.gate.next = self.gate.val();
 
         self.unpacker.mode.next = self.mode.val();

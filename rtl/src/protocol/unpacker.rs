@@ -3,7 +3,7 @@
 use canforge_driver::registers::{tx_control, tx_id};
 use rust_hdl::prelude::*;
 
-use super::types::{Field, Format, Mode, Place, RxBit, Sample, Stuff};
+use super::types::{Field, Format, FramePosition, Mode, RxBit, Sample, Stuff};
 use crate::param::{Offset, Param};
 
 /// Tells for each bit of a frame where it belongs in the frame's words.
@@ -14,12 +14,14 @@ pub(super) struct Unpacker {
     pub(super) clock: Signal<In, Clock>,
     pub(super) mode: Signal<In, Mode>,
     pub(super) sample: Signal<In, Sample>,
-    pub(super) place: Signal<In, Place>,
+    /// Where the next sample falls.
+    pub(super) place: Signal<In, FramePosition>,
     pub(super) stuff: Signal<In, Stuff>,
     pub(super) format: Signal<In, Format>,
 
     pub(super) rx_bit: Signal<Out, RxBit>,
 
+    /// The bit's number in its field, modulo the 32 bits of a word.
     index: Signal<Local, Bits<5>>,
     base_top: Offset,
     extension_top: Offset,
@@ -29,6 +31,7 @@ pub(super) struct Unpacker {
     fdf_at: Offset,
     brs_at: Offset,
     esi_at: Offset,
+    /// The last bit that belongs in a word, with its place there.
     placed: DFF<RxBit>,
 }
 
@@ -86,6 +89,8 @@ impl Logic for Unpacker {
                     self.placed.d.next.in_id = true;
                     self.placed.d.next.ends_word = true;
                 }
+                // The FDF flag lies in the control word, so it is stored one bit late, in the place of the reserved
+                // bit.
                 Field::Reserved => {
                     self.placed.d.next.position = self.fdf_at.val();
                     self.placed.d.next.value = self.format.val().fd;
@@ -97,9 +102,11 @@ impl Logic for Unpacker {
                     self.placed.d.next.ends_word = self.place.val().last;
                     self.placed.d.next.own = self.place.val().sending;
                 }
+                // A word of data ends after 32 bits, or with the field.
                 Field::Data => {
                     self.placed.d.next.ends_word = self.place.val().last || self.index.val().all();
                 }
+                // Nothing of the other fields is stored.
                 _ => self.placed.d.next.valid = false,
             }
         }

@@ -3,19 +3,20 @@
 use canforge_driver::registers::xr_data;
 use rust_hdl::prelude::*;
 
-use crate::host::bus::{Request, SlowWrite};
-use crate::host::row::Row;
+use crate::register::bus::{Request, SlowWrite};
+use crate::register::row::Row;
 
 /// One clock of the passes, the same for all slots.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
-pub(super) struct Pass {
+pub(super) struct CopyStep {
     /// The byte of XR_DATA at which the pass stands.
     pub(super) staged: Bits<8>,
     /// The post under way began before the latch did, and so belongs to it.
     pub(super) post_first: Bit,
 }
 
-/// Holds XR_DATA and both fields of every slot, a byte lane for each, and steps through the 64 bytes of a data field, for a post or for the latch at SOF.
+/// Holds XR_DATA and both fields of every slot, a byte lane for each, and steps through the 64 bytes of a data
+/// field, for a post or for the latch at SOF.
 ///
 /// A pass is any 64 clocks in a row, wherever the address stands. So a post and a latch can overlap
 /// and neither waits, and each acts as if it took no time. A latch is over before the data field.
@@ -26,26 +27,37 @@ pub(super) struct Copier {
     pub(super) slow: Signal<In, SlowWrite>,
     /// A byte of a post is due.
     pub(super) posting: Signal<In, Bit>,
-    /// Starts a latch.
+    /// Starts a latch: the copy, at a start of frame, of what the host has posted into what frames carry.
     pub(super) latch: Signal<In, Bit>,
-    pub(super) pass: Signal<Out, Pass>,
+    pub(super) pass: Signal<Out, CopyStep>,
     /// The byte that `replies` shows one clock later, outside a latch.
     pub(super) read_at: Signal<In, Bits<6>>,
 
+    /// The current byte of what the host has posted, for each slot.
     pub(super) posted: Signal<Out, Bits<64>>,
+    /// The current byte of what frames carry, for each slot.
     pub(super) replies: Signal<Out, Bits<64>>,
+    /// What becomes of the posted bytes in a post.
     pub(super) new_posted: Signal<In, Bits<64>>,
+    /// What becomes of the reply bytes in a latch.
     pub(super) new_replies: Signal<In, Bits<64>>,
 
     /// `at` one clock early, for reading the RAMs in step.
     next_at: Signal<Local, Bits<6>>,
     words: Row,
+    /// XR_DATA.
     staging: RAM<Bits<8>, 6>,
+    /// What the host has posted.
     posted_fields: RAM<Bits<64>, 6>,
+    /// What frames carry.
     reply_fields: RAM<Bits<64>, 6>,
+    /// The byte at which the passes stand.
     at: DFF<Bits<6>>,
+    /// A latch is under way.
     latching: DFF<Bit>,
+    /// The bytes that it has copied.
     latched_bytes: DFF<Bits<6>>,
+    /// The post under way began before the latch did.
     post_first: DFF<Bit>,
 }
 
@@ -72,6 +84,7 @@ impl Logic for Copier {
             self.latching.d.next = true;
             self.latched_bytes.d.next = 0.into();
         } else if self.latching.q.val() {
+            // A latch ends with the last of the 64 bytes.
             self.latching.d.next = !self.latched_bytes.q.val().all();
             self.latched_bytes.d.next = self.latched_bytes.q.val() + 1;
         }

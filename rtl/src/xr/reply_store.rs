@@ -2,7 +2,7 @@
 
 use rust_hdl::prelude::*;
 
-use super::copier::Pass;
+use super::copier::CopyStep;
 
 /// Keeps what the host posts apart from what frames carry, so that a post can come at any moment
 /// and still goes out whole, in one frame. A reply stays until a frame with it is valid.
@@ -11,22 +11,28 @@ use super::copier::Pass;
 #[derive(LogicBlock, Default)]
 pub(super) struct ReplyStore {
     pub(super) clock: Signal<In, Clock>,
+    /// The slot is on; turning it off empties it.
     pub(super) enabled: Signal<In, Bit>,
     /// New dominant bits join those that have not gone out, and do not replace them.
     pub(super) shared: Signal<In, Bit>,
+    /// A reply goes out in every frame, not just in one.
     pub(super) repeats: Signal<In, Bit>,
 
-    pub(super) pass: Signal<In, Pass>,
+    pub(super) pass: Signal<In, CopyStep>,
     /// The first clock of a post to this slot.
     pub(super) post: Signal<In, Bit>,
     /// Each of its next 64.
     pub(super) posting: Signal<In, Bit>,
+    /// A frame has started.
     pub(super) sof: Signal<In, Bit>,
     /// The reply has gone out in a valid frame.
     pub(super) retire: Signal<In, Bit>,
 
+    /// A post waits for the next start of frame.
     pub(super) has_post: Signal<Out, Bit>,
+    /// There is a reply for the frame on the bus.
     pub(super) has_reply: Signal<Out, Bit>,
+    /// That reply has not yet been in a valid frame.
     pub(super) unsent: Signal<Out, Bit>,
 
     // The byte at which the pass stands, before and after it.
@@ -35,13 +41,19 @@ pub(super) struct ReplyStore {
     pub(super) new_posted: Signal<Out, Bits<8>>,
     pub(super) new_reply: Signal<Out, Bits<8>>,
 
+    /// The posted byte that a latch takes.
     incoming: Signal<Local, Bits<8>>,
+    /// A post waits for the next start of frame.
     posted_valid: DFF<Bit>,
+    /// There is a reply for frames to carry.
     reply_valid: DFF<Bit>,
+    /// That reply has not yet been in a valid frame.
     reply_unsent: DFF<Bit>,
     /// The latch under way is for this slot too.
     taking: DFF<Bit>,
+    /// The post under way joins the one before, and does not replace it.
     keep_posted: DFF<Bit>,
+    /// The latch under way joins the unsent reply, and does not replace it.
     keep_reply: DFF<Bit>,
 }
 
@@ -54,6 +66,7 @@ impl Logic for ReplyStore {
         self.has_reply.next = self.reply_valid.q.val();
         self.unsent.next = self.reply_unsent.q.val();
 
+        // At a start of frame, what the host has posted becomes the reply.
         if self.sof.val() {
             self.taking.d.next = self.posted_valid.q.val();
             self.keep_reply.d.next = self.shared.val() && self.reply_unsent.q.val();
@@ -77,6 +90,7 @@ impl Logic for ReplyStore {
             self.reply_unsent.d.next = false;
         }
 
+        // Dominant is 0, so an AND joins the dominant bits of two replies, as the bus would.
         if !self.posting.val() {
             self.new_posted.next = self.posted.val();
         } else if self.keep_posted.q.val() {

@@ -6,13 +6,13 @@ use rust_hdl::prelude::*;
 
 use super::copier::Copier;
 use super::slot::Slot;
-use super::window::Step;
+use super::window::DataStep;
 use crate::buffers::matcher_bank::MatcherBank;
-use crate::host::bus::{Address, Request, SlowWrite, word_address};
-use crate::host::setting::Setting;
 use crate::param::Param;
 use crate::protocol::data_length::DataLength;
-use crate::protocol::types::{Events, Field, Format, Place, Reply, RxBit, Sample, Stuff};
+use crate::protocol::types::{Events, Field, Format, FramePosition, Reply, RxBit, Sample, Stuff};
+use crate::register::bus::{Address, Request, SlowWrite, word_address};
+use crate::register::setting::Setting;
 
 /// Puts the host's replies into the data field of the frames that they are for, with no help from
 /// the host during the frame.
@@ -27,26 +27,31 @@ pub(crate) struct Responder {
     pub(crate) request: Signal<In, Request>,
     pub(crate) slow: Signal<In, SlowWrite>,
     pub(crate) read_data: Signal<Out, Bits<32>>,
+    /// One bit for each slot that has something to send.
     pub(crate) waiting: Signal<Out, Bits<8>>,
     /// A waiting reply is retired at this clock.
     pub(crate) sent: Signal<Out, Bit>,
 
     // The protocol engine.
     pub(crate) sample: Signal<In, Sample>,
-    pub(crate) place: Signal<In, Place>,
+    pub(crate) place: Signal<In, FramePosition>,
     pub(crate) stuff: Signal<In, Stuff>,
     pub(crate) format: Signal<In, Format>,
     pub(crate) rx_bit: Signal<In, RxBit>,
     pub(crate) events: Signal<In, Events>,
+    /// The node's role and the bit rate allow a reply.
     pub(crate) may_reply: Signal<In, Bit>,
     pub(crate) reply: Signal<Out, Reply>,
 
+    /// One bit for each slot that is on.
     enabled: Signal<Local, Bits<16>>,
     /// The slot that the host is posting to, one-hot.
     target: Signal<Local, Bits<8>>,
+    /// Some slot has a post that waits for a start of frame.
     any_post: Signal<Local, Bit>,
+    /// The DLC, if this sample is its last bit.
     dlc: Signal<Local, Bits<4>>,
-    step: Signal<Local, Step>,
+    step: Signal<Local, DataStep>,
     new_posted: Signal<Local, Bits<64>>,
     new_replies: Signal<Local, Bits<64>>,
     one: Param<Bits<8>>,
@@ -58,7 +63,8 @@ pub(crate) struct Responder {
     length: DataLength,
     copier: Copier,
     slots: Vec<Slot>,
-    /// One ahead of the engine, so that each bit is ready when its turn comes.
+    /// The number of the data bit that comes next. It is one ahead of the engine, so that each bit is ready when its
+    /// turn comes.
     next_bit: DFF<Bits<9>>,
 }
 
@@ -123,6 +129,7 @@ impl Logic for Responder {
         self.step.next.level = self.sample.val().level;
         self.step.next.next_bit = self.next_bit.q.val();
         self.step.next.last_byte = self.length.last_byte.val();
+        // A remote frame and a frame with a DLC of 0 have no data field to reply in.
         self.step.next.allowed =
             self.may_reply.val() && self.dlc.val().any() && (self.format.val().fd || !self.format.val().remote);
         if self.events.val().sof {

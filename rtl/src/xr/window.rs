@@ -4,7 +4,8 @@ use rust_hdl::prelude::*;
 
 /// A sample that leads to a data bit, the same for all slots.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
-pub(super) struct Step {
+pub(super) struct DataStep {
+    /// High for the one clock after such a sample point.
     pub(super) valid: Bit,
     /// The level sampled.
     pub(super) level: Bit,
@@ -14,6 +15,7 @@ pub(super) struct Step {
     pub(super) first: Bit,
     /// This node may reply in this frame, and there is a data field.
     pub(super) allowed: Bit,
+    /// The number of the frame's last data byte.
     pub(super) last_byte: Bits<6>,
 }
 
@@ -23,29 +25,41 @@ pub(super) struct Step {
 #[derive(LogicBlock, Default)]
 pub(super) struct Window {
     pub(super) clock: Signal<In, Clock>,
+    /// The slot is on.
     pub(super) enabled: Signal<In, Bit>,
+    /// The first data bit of the slot.
     pub(super) first_bit: Signal<In, Bits<9>>,
+    /// Its last.
     pub(super) last_bit: Signal<In, Bits<9>>,
+    /// The slot is lost to a node that sends a lower value.
     pub(super) arbitrating: Signal<In, Bit>,
 
+    /// A frame has started.
     pub(super) sof: Signal<In, Bit>,
-    pub(super) step: Signal<In, Step>,
+    pub(super) step: Signal<In, DataStep>,
     /// The slot has a reply for this identifier.
     pub(super) wanted: Signal<In, Bit>,
     /// The byte of the reply that holds the next bit.
     pub(super) reply_byte: Signal<In, Bits<8>>,
 
+    /// The next bit lies in the slot.
     pub(super) open: Signal<Out, Bit>,
+    /// The reply makes it dominant.
     pub(super) dominant: Signal<Out, Bit>,
     /// The whole reply is in this frame.
     pub(super) completed: Signal<Out, Bit>,
 
+    /// The slot replies in this frame, as this sample leaves it.
     taking_part: Signal<Local, Bit>,
+    /// The slot replies in this frame.
     chosen: DFF<Bit>,
+    /// The next bit lies in the slot, which has not lost.
     opened: DFF<Bit>,
+    /// The reply's level for the next bit.
     level: DFF<Bit>,
     /// The next bit is the slot's last, or beyond it.
     ending: DFF<Bit>,
+    /// The whole reply is in this frame.
     finished: DFF<Bit>,
 }
 
@@ -59,17 +73,21 @@ impl Logic for Window {
 
         self.taking_part.next = self.chosen.q.val();
         if self.step.val().valid {
+            // The slot takes part only if the data field is long enough to hold all of it.
             if self.step.val().first {
                 self.taking_part.next = self.wanted.val()
                     && self.step.val().allowed
                     && self.last_bit.val().get_bits::<6>(3) <= self.step.val().last_byte;
             }
             self.chosen.d.next = self.taking_part.val();
+            // Each byte goes out with its top bit first.
             self.level.d.next = self.reply_byte.val().get_bit((!self.step.val().next_bit.get_bits::<3>(0)).index());
             if self.step.val().next_bit == self.last_bit.val() {
                 self.ending.d.next = true;
             }
 
+            // The slot opens at its first bit. An arbitrating one closes when it sent recessive and reads dominant;
+            // any other after its last bit.
             if !self.opened.q.val() {
                 self.opened.d.next =
                     self.taking_part.val() && !self.ending.q.val() && self.step.val().next_bit == self.first_bit.val();

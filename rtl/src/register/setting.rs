@@ -15,12 +15,14 @@ pub(crate) struct Setting {
     pub(crate) request: Signal<In, Request>,
     /// Writes are ignored.
     pub(crate) locked: Signal<In, Bit>,
+    /// The stored word.
     pub(crate) value: Signal<Out, Bits<32>>,
     /// `value` while it is addressed, otherwise 0.
     pub(crate) read_data: Signal<Out, Bits<32>>,
 
     address: Address,
     lanes: LaneMerge,
+    /// The word that the host last wrote.
     stored: DFF<Bits<32>>,
 }
 

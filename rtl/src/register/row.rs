@@ -9,11 +9,15 @@ use crate::param::Param;
 /// Tells whether an address lies in a row of equal registers, and in which. Combinational.
 #[derive(LogicBlock, Default)]
 pub(crate) struct Row {
+    /// The address, in words.
     pub(crate) address: Signal<In, Bits<10>>,
+    /// It lies in the row.
     pub(crate) hit: Signal<Out, Bit>,
+    /// The number of the register that it would name.
     pub(crate) number: Signal<Out, Bits<5>>,
 
     first: Address,
+    /// The address bits that are the same throughout the row.
     compared: Param<Bits<10>>,
     number_at: Param<Bits<4>>,
     number_mask: Param<Bits<5>>,

@@ -7,11 +7,15 @@ use crate::param::Param;
 /// An access. It stays unchanged until the clock after `ack` rises.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub(crate) struct Request {
+    /// The host is reading.
     pub(crate) read: Bit,
+    /// The host is writing.
     pub(crate) write: Bit,
-    /// In words.
+    /// The address, in words.
     pub(crate) address: Bits<10>,
+    /// The word to write.
     pub(crate) data: Bits<32>,
+    /// One bit for each byte of the word that takes part.
     pub(crate) lanes: Bits<4>,
 }
 
@@ -30,7 +34,9 @@ pub(crate) struct SlowWrite {
     pub(crate) index: Bits<5>,
     /// `index` one clock early, for reading a RAM in step.
     pub(crate) next_index: Bits<5>,
+    /// The byte being handed out.
     pub(crate) one_byte: Bits<8>,
+    /// The bit being handed out.
     pub(crate) one_bit: Bit,
 }
 

@@ -9,9 +9,12 @@ use crate::param::Param;
 #[derive(LogicBlock, Default)]
 pub(crate) struct LaneMerge {
     pub(crate) request: Signal<In, Request>,
+    /// The word before the write.
     pub(crate) old: Signal<In, Bits<32>>,
+    /// The word after it.
     pub(crate) merged: Signal<Out, Bits<32>>,
 
+    /// The writable bits of each byte lane.
     masks: [Param<Bits<32>>; 4],
 }
 

@@ -4,10 +4,10 @@ use canforge_driver::sizes::Sizes;
 use canforge_driver::{Config, ConfigError};
 use rust_hdl::prelude::*;
 
-use super::injector::Injector;
 use crate::host::access::AccessControl;
 use crate::host::identity::Identity;
 use crate::host::setup::SetupRegisters;
+use crate::ifi::injector::Injector;
 
 /// The fault injector as a Wishbone B4 classic slave, to sit between a CAN controller and its transceiver.
 ///

@@ -62,9 +62,13 @@ pub struct AxiLiteController {
     /// Always OKAY.
     pub s_axi_rresp: Signal<Out, Bits<2>>,
 
+    /// A write is on its way through the core.
     writing: DFF<Bit>,
+    /// A read is on its way through the core.
     reading: DFF<Bit>,
+    /// The response to a write waits for the manager.
     write_done: DFF<Bit>,
+    /// The response to a read waits for the manager.
     read_done: DFF<Bit>,
     /// The core shows a word for one clock only, and a second read of RX_DATA would give the next.
     word_read: DFF<Bits<32>>,

@@ -1,0 +1,95 @@
+//! The order in which the transmit buffers send.
+
+use canforge_driver::Config;
+use rust_hdl::prelude::*;
+
+use crate::param::Param;
+use crate::register::bus::SlowWrite;
+
+/// What the buffers tell each other while the host writes an identifier. One bit for each buffer.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub(super) struct Ranking {
+    /// Goes before the identifier being written.
+    pub(super) ahead: Bits<8>,
+    /// Becomes pending at this clock.
+    pub(super) requested: Bits<8>,
+    /// The current bit of the identifier being written.
+    pub(super) new_bit: Bit,
+}
+
+/// Knows which other buffers go before one buffer: those whose frames would beat its own in arbitration.
+///
+/// The order is settled while the host writes an identifier: its bits pass one by one, lowest
+/// first, and every buffer compares them with a copy of its own. Picking then takes one clock.
+#[derive(LogicBlock, Default)]
+pub(super) struct TxOrder {
+    pub(super) clock: Signal<In, Clock>,
+    /// Only the order of the requests counts, not the identifiers.
+    pub(super) in_order: Signal<In, Bit>,
+    pub(super) slow: Signal<In, SlowWrite>,
+    /// The host is writing this buffer's identifier.
+    pub(super) write_id: Signal<In, Bit>,
+    /// This buffer becomes pending at this clock.
+    pub(super) requested: Signal<In, Bit>,
+    pub(super) peers: Signal<In, Ranking>,
+
+    /// This buffer goes before the identifier being written.
+    pub(super) ahead: Signal<Out, Bit>,
+    /// This buffer's identifier bit at the index being written.
+    pub(super) own_bit: Signal<Out, Bit>,
+    /// The buffers that go before this one, if they are pending.
+    pub(super) rivals: Signal<Out, Bits<8>>,
+
+    /// One bit for each buffer but this one.
+    others: Param<Bits<8>>,
+    /// This buffer's identifier word.
+    id_copy: RAM<Bit, 5>,
+    /// As far as compared, this identifier is not above the one being written.
+    not_above: DFF<Bit>,
+    /// The buffers that go before this one.
+    behind: DFF<Bits<8>>,
+}
+
+impl TxOrder {
+    pub(super) fn new(number: usize, config: Config) -> Self {
+        Self { others: Param::of(((1 << config.tx_buffers()) - 1) & !(1 << number)), ..Self::default() }
+    }
+}
+
+impl Logic for TxOrder {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, not_above, behind);
+        self.ahead.next = self.not_above.q.val();
+        self.rivals.next = self.behind.q.val();
+
+        self.id_copy.write_clock.next = self.clock.val();
+        self.id_copy.write_enable.next = self.slow.val().strobe && self.write_id.val();
+        self.id_copy.write_address.next = self.slow.val().index;
+        self.id_copy.write_data.next = self.slow.val().one_bit;
+        self.id_copy.read_clock.next = self.clock.val();
+        self.id_copy.read_address.next = self.slow.val().next_index;
+        self.own_bit.next = self.id_copy.read_data.val();
+
+        if !self.slow.val().busy {
+            // If no bit differs, the earlier request goes first.
+            self.not_above.d.next = true;
+        } else if self.own_bit.val() != self.peers.val().new_bit && !self.in_order.val() {
+            // As in arbitration, the lower identifier goes first. The highest bit that differs comes last, and decides.
+            self.not_above.d.next = self.peers.val().new_bit;
+        }
+
+        if self.slow.val().finish {
+            if self.requested.val() {
+                // The new request is this buffer's: it goes behind all that are ahead of its identifier.
+                self.behind.d.next = self.peers.val().ahead & self.others.val();
+            } else if self.not_above.q.val() {
+                // Another buffer's new request goes behind this one.
+                self.behind.d.next = self.behind.q.val() & !self.peers.val().requested;
+            } else {
+                // Another buffer's new request overtakes this one.
+                self.behind.d.next = (self.behind.q.val() | self.peers.val().requested) & self.others.val();
+            }
+        }
+    }
+}

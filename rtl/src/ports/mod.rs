@@ -1,0 +1,6 @@
+//! The tops that users instantiate. Each turns one kind of host bus into the core's own requests.
+
+pub(crate) mod apb;
+pub(crate) mod axi_lite;
+pub(crate) mod wishbone;
+pub(crate) mod wishbone_injector;
