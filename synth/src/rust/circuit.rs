@@ -34,6 +34,25 @@ pub(super) struct Estimate {
     growths: usize,
 }
 
+/// A block without state whose parent has state of its own, or has none even in its children.
+///
+/// It is a part of its parent's logic, so its ports are no place to cut, and splitting it off costs no time.
+fn is_helper(netlist: &Netlist, block: BlockId) -> bool {
+    let parent = netlist.blocks[block].parent;
+    is_combinational(netlist, block)
+        && parent.is_some_and(|it| has_state(netlist, it) || is_combinational(netlist, it))
+}
+
+fn has_state(netlist: &Netlist, block: BlockId) -> bool {
+    let mut signals = netlist.blocks[block].signals.iter();
+    signals.any(|&id| netlist.signals[id].role == Role::State)
+}
+
+fn is_combinational(netlist: &Netlist, block: BlockId) -> bool {
+    let mut children = netlist.blocks[block].children.iter();
+    !has_state(netlist, block) && children.all(|&child| is_combinational(netlist, child))
+}
+
 impl<'a> Circuit<'a> {
     /// The design in one piece, and the same cut into wires between its blocks.
     pub(super) fn whole_and_cut(netlist: &'a Netlist) -> [Self; 2] {
@@ -99,7 +118,11 @@ impl<'a> Circuit<'a> {
             let signal = &netlist.signals[id];
             let mut value = circuit.after(&signal.logic, circuit.nodes[id]);
             let is_port = matches!(signal.role, Role::Input | Role::Output);
-            if cut && is_port && !circuit.graph.is_wiring(value) {
+            if cut
+                && is_port
+                && !is_helper(netlist, signal.block)
+                && !circuit.graph.is_wiring(value)
+            {
                 value = *wire_for.entry(value).or_insert_with(|| {
                     circuit.wires.push((id, value));
                     circuit.graph.wire(id, value)
