@@ -3,7 +3,7 @@
 use std::fmt;
 
 use canforge_driver::Config;
-use canforge_rtl::{ApbController, AxiLiteController, WishboneController};
+use canforge_rtl::{ApbController, AxiLiteController, SOURCE, WishboneController};
 use canforge_synth::Netlist;
 
 /// The port through which the host reaches the registers.
@@ -44,9 +44,9 @@ impl Bus {
     /// The core behind this port.
     pub(crate) fn netlist(self, top: &str, config: Config) -> Netlist {
         let netlist = match self {
-            Self::Wishbone => Netlist::from_block(top, &WishboneController::new(config)),
-            Self::AxiLite => Netlist::from_block(top, &AxiLiteController::new(config)),
-            Self::Apb => Netlist::from_block(top, &ApbController::new(config)),
+            Self::Wishbone => Netlist::from_source(top, &WishboneController::new(config), SOURCE),
+            Self::AxiLite => Netlist::from_source(top, &AxiLiteController::new(config), SOURCE),
+            Self::Apb => Netlist::from_source(top, &ApbController::new(config), SOURCE),
         };
         netlist.expect("every configuration is sound, and the name was checked")
     }

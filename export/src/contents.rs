@@ -2,7 +2,7 @@
 
 use canforge_driver::Config;
 use canforge_driver::sizes::Sizes;
-use canforge_rtl::WishboneInjector;
+use canforge_rtl::{SOURCE, WishboneInjector};
 use canforge_synth::Netlist;
 
 use crate::Bus;
@@ -27,7 +27,7 @@ impl Contents {
             Self::Controller(config) => bus.netlist(top, config),
             Self::Injector(faults) => {
                 let injector = WishboneInjector::new(faults).expect("the count was checked");
-                Netlist::from_block(top, &injector).expect("the injector is sound")
+                Netlist::from_source(top, &injector, SOURCE).expect("the injector is sound")
             }
         }
     }

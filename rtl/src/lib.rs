@@ -47,3 +47,6 @@ pub use ports::wishbone::WishboneController;
 pub use ports::wishbone_injector::WishboneInjector;
 #[doc(hidden)]
 pub use probes::{PROBES, SIMULATED, probes_macro};
+
+/// The text of this crate's files. `Netlist::from_source` takes the Verilog's comments from it.
+pub static SOURCE: &[&str] = include!(concat!(env!("OUT_DIR"), "/source.rs"));

@@ -7,6 +7,7 @@
 //! | module | job |
 //! |---|---|
 //! | `lower` | reads a design into a [`Netlist`], or refuses it with an [`Error`] |
+//! | `outline` | reads the comments of its source, for [`Netlist::from_source`] |
 //! | `netlist` | signals, blocks, statements and expressions, and what they mean |
 //! | `verilog` | [`Netlist::verilog`]: readable Verilog-2001 |
 //! | `rust` | [`Netlist::rust`]: a fast simulator as Rust source |
@@ -54,6 +55,7 @@ mod interpreter;
 mod lower;
 mod mutation;
 mod netlist;
+mod outline;
 mod rust;
 #[cfg(feature = "source-check")]
 mod source_check;

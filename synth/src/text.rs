@@ -16,6 +16,20 @@ pub(crate) fn flatten(path: &str) -> String {
         .collect()
 }
 
+/// `AckSlot` as `ACK_SLOT`.
+pub(crate) fn shouted(name: &str) -> String {
+    let mut text = String::new();
+    let mut in_word = false;
+    for letter in name.chars() {
+        if in_word && letter.is_ascii_uppercase() {
+            text.push('_');
+        }
+        in_word = letter.is_ascii_lowercase() || letter.is_ascii_digit();
+        text.push(letter.to_ascii_uppercase());
+    }
+    text
+}
+
 /// Moves every line of `text` one level to the right.
 pub(crate) fn indent(text: &str) -> String {
     text.lines()

@@ -7,6 +7,7 @@ use super::bridge::SerialBridge;
 use super::leds::Leds;
 use crate::controller::Controller;
 use crate::param::Param;
+use crate::protocol::synchroniser::Synchroniser;
 use crate::register::bus::Request;
 
 /// One or more cores on a Mojo v3, with a serial bridge to their registers and status LEDs.
@@ -29,6 +30,8 @@ pub struct MojoV3 {
     /// From bit 0: heartbeat, serial traffic, bus traffic, sending, interrupt, warning, error passive, bus-off.
     pub led: Signal<Out, Bits<8>>,
 
+    /// The reset button is pressed.
+    reset: Signal<Local, Bit>,
     /// The bus, as every core reads it.
     level: Signal<Local, Bit>,
     /// One-clock pulse every 32,768 microseconds.
@@ -49,10 +52,7 @@ pub struct MojoV3 {
     bridge: SerialBridge,
     cores: Vec<Controller>,
     leds: Leds,
-    /// The first flip-flop of the reset button's synchroniser.
-    button: DFF<Bit>,
-    /// The second.
-    reset: DFF<Bit>,
+    button: Synchroniser,
     /// Clocks into the microsecond.
     clocks: DFF<Bits<6>>,
     /// The time since power-up, which stamps the frames.
@@ -92,10 +92,10 @@ impl MojoV3 {
 impl Logic for MojoV3 {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, button, reset, clocks, microseconds);
-        clock!(self, clock, bridge, leds);
-        self.button.d.next = !self.reset_n.val();
-        self.reset.d.next = self.button.q.val();
+        dff_setup!(self, clock, clocks, microseconds);
+        clock!(self, clock, button, bridge, leds);
+        self.button.pin.next = self.reset_n.val();
+        self.reset.next = !self.button.level.val();
 
         self.clocks.d.next = self.clocks.q.val() + 1;
         self.slow_tick.next = false;
@@ -123,7 +123,7 @@ impl Logic for MojoV3 {
         self.level.next = self.can_rx.val() && (self.can_tx.val() || !self.inner_bus.val());
         for i in 0..self.cores.len() {
             self.cores[i].clock.next = self.clock.val();
-            self.cores[i].reset.next = self.reset.q.val();
+            self.cores[i].reset.next = self.reset.val();
             self.cores[i].can_rx.next = self.level.val();
             self.cores[i].timestamp.next = self.microseconds.q.val();
             self.request.next = self.bridge.bus.val();
@@ -134,7 +134,7 @@ impl Logic for MojoV3 {
             self.cores[i].bus.next = self.request.val();
         }
 
-        self.bridge.reset.next = self.reset.q.val();
+        self.bridge.reset.next = self.reset.val();
         self.bridge.slow_tick.next = self.slow_tick.val();
         self.bridge.uart_rx.next = self.uart_rx.val();
         self.bridge.ack.next = self.ack.val();

@@ -3,6 +3,7 @@
 use rust_hdl::prelude::*;
 
 use super::level::Level;
+use crate::param::Param;
 
 /// Two flip-flops in a row. `level` is `pin` two clocks late, and high from power-up.
 #[derive(LogicBlock, Default)]
@@ -11,6 +12,8 @@ pub(crate) struct Synchroniser {
     pub(crate) pin: Signal<In, Bit>,
     pub(crate) level: Signal<Out, Bit>,
 
+    /// A mark, with no value: its name makes the exporter give both flip-flops `ASYNC_REG`.
+    async_reg: Param<Bit>,
     /// Takes the pin, and may be metastable.
     first: DFF<Level>,
     /// Takes the first flip-flop once that has had a clock to settle.

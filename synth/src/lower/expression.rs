@@ -24,7 +24,7 @@ fn total_width(parts: &[Expr]) -> u32 {
     parts.iter().map(|part| part.width).sum()
 }
 
-fn operator(op: &VerilogOp) -> Op {
+pub(super) fn operator(op: &VerilogOp) -> Op {
     match op {
         VerilogOp::Add => Op::Add,
         VerilogOp::Sub => Op::Sub,

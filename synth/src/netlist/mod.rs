@@ -4,12 +4,14 @@
 //! settled value, so the statements that assign one signal define it whatever stands between them.
 
 mod bounds;
+mod comments;
 mod expr;
 mod statement;
 
 use std::collections::BTreeMap;
 
 pub(crate) use bounds::Bounds;
+pub(crate) use comments::{BranchNote, Comment, Comments, Note, Origin, Remark, field_paths};
 pub(crate) use expr::{Expr, Kind, Op, Reduction, bits_for, mask};
 pub(crate) use statement::{Statement, assigns_on_every_path, reads, slice, targets};
 
@@ -33,6 +35,7 @@ pub struct Netlist {
     pub(crate) memories: Vec<Memory>,
     /// Every combinational signal, each after those that it reads.
     pub(crate) order: Vec<SignalId>,
+    pub(crate) comments: Comments,
 }
 
 /// One instance of a rust-hdl block. DFFs and RAMs are part of the block that holds them.
@@ -129,6 +132,7 @@ impl Netlist {
             registers: Vec::new(),
             memories: Vec::new(),
             order: Vec::new(),
+            comments: Comments::default(),
         }
     }
 
@@ -138,6 +142,10 @@ impl Netlist {
             self.signals[target].logic = slice(&body, &mut |signal, _| signal == target);
         }
         self.blocks[block].body = body;
+        // They were about other statements.
+        if let Some(origin) = self.comments.blocks.get_mut(&block) {
+            origin.notes.clear();
+        }
     }
 
     /// The path of `name` in `block`, from the top.

@@ -5,12 +5,15 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::comment::above;
 use super::keywords::is_keyword;
-use super::tidy;
-use crate::netlist::{
-    Bounds, EnumId, Expr, Kind, Netlist, Op, Reduction, Role, SignalId, Statement, Type, bits_for,
-};
-use crate::text::{Namespace, flatten, indent};
+use super::steps::{Action, Arm, Step, label_name};
+use super::wiring::Wiring;
+use crate::netlist::{Bounds, EnumId, Expr, Kind, Netlist, Op, Reduction, Role, SignalId, Type};
+use crate::text::{Namespace, flatten, indent, shouted};
+
+/// The most variants that are named beside the `default` that stands for them.
+const MOST_IN_DEFAULT: usize = 4;
 
 /// Claims a legal name for `path`. A keyword gains an underscore.
 pub(super) fn claim(names: &mut Namespace, path: &str) -> String {
@@ -39,27 +42,23 @@ pub(super) fn literal(value: u64, width: u32) -> String {
     }
 }
 
-/// `AckSlot` as `ACK_SLOT`.
-fn shouted(name: &str) -> String {
-    let mut text = String::new();
-    let mut in_word = false;
-    for letter in name.chars() {
-        if in_word && letter.is_ascii_uppercase() {
-            text.push('_');
-        }
-        in_word = letter.is_ascii_lowercase() || letter.is_ascii_digit();
-        text.push(letter.to_ascii_uppercase());
+/// The value of a constant. A mask is in hexadecimal.
+pub(super) fn constant(netlist: &Netlist, id: SignalId) -> String {
+    let (signal, value) = (&netlist.signals[id], netlist.constant_bounds(id).must);
+    match signal.name.contains("mask") && signal.width > 1 {
+        true => format!("{}'h{value:x}", signal.width),
+        false => literal(value, signal.width),
     }
-    text
 }
 
 /// Remembers what it has written, so that a module declares only what it uses.
 pub(super) struct Printer<'a> {
     netlist: &'a Netlist,
+    wiring: Wiring<'a>,
     pub(super) namespace: Namespace,
     pub(super) names: BTreeMap<SignalId, String>,
     pub(super) constants: BTreeSet<SignalId>,
-    variants: BTreeMap<(EnumId, u64), String>,
+    pub(super) variants: BTreeMap<(EnumId, u64), String>,
     /// Verilog-2001 cannot slice an expression, so functions do: by operand width, offset, width.
     slicers: BTreeMap<(u32, u32, u32), String>,
     /// The signal being assigned.
@@ -67,12 +66,14 @@ pub(super) struct Printer<'a> {
 }
 
 impl<'a> Printer<'a> {
-    pub(super) fn new(netlist: &'a Netlist) -> Self {
+    pub(super) fn new(wiring: Wiring<'a>) -> Self {
+        let netlist = wiring.netlist;
         let mut namespace = Namespace::default();
         // Verilator refuses a signal that is named like the top module.
         namespace.claim(&netlist.name);
         Self {
             netlist,
+            wiring,
             namespace,
             names: BTreeMap::new(),
             constants: BTreeSet::new(),
@@ -130,6 +131,10 @@ impl<'a> Printer<'a> {
             Kind::Reduce(Reduction::Any, a) => format!("|{}", self.primary(a)),
             Kind::Reduce(Reduction::Parity, a) => format!("^{}", self.primary(a)),
             Kind::Binary(op, a, b) => self.binary(expr, *op, a, b),
+            _ if let Some((word, index)) = self.wiring.as_selection(expr) => match expr.width {
+                1 => format!("{}[{}]", self.expr(word), self.expr(index)),
+                width => format!("{}[{} +: {width}]", self.expr(word), self.expr(index)),
+            },
             Kind::Slice(a, offset) => self.slice(a, *offset, expr.width),
             Kind::Concat(parts) => {
                 let parts: Vec<_> = parts.iter().rev().map(|part| self.expr(part)).collect();
@@ -138,12 +143,12 @@ impl<'a> Printer<'a> {
         }
     }
 
-    pub(super) fn choice(&mut self, test: &Expr, then: &Expr, otherwise: &Expr) -> String {
-        let [test, then, otherwise] = [test, then, otherwise].map(|part| match part.kind {
-            Kind::Not(_) => self.expr(part),
-            _ => self.primary(part),
-        });
-        format!("{test} ? {then} : {otherwise}")
+    /// An expression that can stand beside `?` or `:`.
+    pub(super) fn operand(&mut self, expr: &Expr) -> String {
+        match expr.kind {
+            Kind::Not(_) => self.expr(expr),
+            _ => self.primary(expr),
+        }
     }
 
     /// An expression that an operator can stand before.
@@ -194,15 +199,6 @@ impl<'a> Printer<'a> {
         match &of.kind {
             _ if width == of.width => self.expr(of),
             _ if is_name(of) => format!("{}{}", self.expr(of), selection(offset, width)),
-            // An index that cannot pass the top bit gives no X.
-            Kind::Binary(Op::Shr, word, index)
-                if (offset, width) == (0, 1)
-                    && is_name(word)
-                    && word.width.is_power_of_two()
-                    && index.width == bits_for(u64::from(word.width) - 1) =>
-            {
-                format!("{}[{}]", self.expr(word), self.expr(index))
-            }
             _ => {
                 let operand = self.expr(of);
                 let function = self
@@ -219,82 +215,87 @@ impl<'a> Printer<'a> {
         }
     }
 
-    /// Writes `body`, with `assign` (`=` or `<=`) as the assignment operator.
-    fn statements(&mut self, body: &[Statement], assign: &str) -> String {
-        body.iter()
-            .map(|statement| self.statement(statement, assign))
-            .collect()
+    /// Writes `body` between `begin` and `end`, with `assign` (`=` or `<=`) as the assignment operator.
+    pub(super) fn block(&mut self, body: &[Step], assign: &str) -> String {
+        self.block_under(&[], body, assign)
     }
 
-    fn statement(&mut self, statement: &Statement, assign: &str) -> String {
-        match statement {
-            Statement::Assign(target, value) => {
+    fn block_under(&mut self, comment: &[String], body: &[Step], assign: &str) -> String {
+        let mut lines = above(comment);
+        for (place, step) in body.iter().enumerate() {
+            if step.gap && place > 0 {
+                lines.push('\n');
+            }
+            lines += &(above(&step.comment) + &self.action(&[], &step.action, assign));
+        }
+        format!("begin\n{}end", indent(&lines))
+    }
+
+    /// `comment` is that of an `else if`, which has no line above it and so goes into its first branch.
+    fn action(&mut self, comment: &[String], action: &Action, assign: &str) -> String {
+        match action {
+            Action::Assign(target, value) => {
                 self.target = *target;
                 let value = self.expr(value);
                 format!("{} {assign} {value};\n", self.names[target])
             }
-            _ if let Some((test, body)) = tidy::as_guard(statement) => {
-                format!("if ({}) {}\n", self.expr(&test), self.block(body, assign))
-            }
-            Statement::If {
-                test,
-                then,
-                otherwise,
-            } => {
-                let head = format!("if ({}) {}", self.expr(test), self.block(then, assign));
+            Action::If(test, then, otherwise) => {
+                let head = format!(
+                    "if ({}) {}",
+                    self.expr(test),
+                    self.block_under(comment, then, assign)
+                );
                 match otherwise.as_slice() {
-                    [next @ Statement::If { .. }] => {
-                        format!("{head} else {}", self.statement(next, assign))
+                    [] => head + "\n",
+                    [next] if matches!(next.action, Action::If(..)) => {
+                        format!(
+                            "{head} else {}",
+                            self.action(&next.comment, &next.action, assign)
+                        )
                     }
                     _ => format!("{head} else {}\n", self.block(otherwise, assign)),
                 }
             }
-            Statement::Case {
-                test,
-                arms,
-                otherwise,
-            } => {
-                let mut lines = String::new();
-                for (label, body) in arms {
-                    lines += &format!("{}: {}", self.expr(label), self.arm(body, assign));
-                }
-                lines += &format!("default: {}", self.arm(otherwise, assign));
+            Action::Case(test, arms) => {
+                let last = arms.len() - 1;
+                let arms = arms.iter().enumerate();
+                let lines = String::from_iter(
+                    arms.map(|(place, arm)| self.arm(arm, place == last, assign)),
+                );
                 format!("case ({})\n{}endcase\n", self.expr(test), indent(&lines))
             }
         }
     }
 
-    pub(super) fn block(&mut self, body: &[Statement], assign: &str) -> String {
-        format!("begin\n{}end", indent(&self.statements(body, assign)))
-    }
-
-    fn arm(&mut self, body: &[Statement], assign: &str) -> String {
-        match body {
-            [] => ";\n".to_owned(),
-            [only @ Statement::Assign(..)] => self.statement(only, assign),
-            _ => format!("{}\n", self.block(body, assign)),
+    fn arm(&mut self, arm: &Arm, is_default: bool, assign: &str) -> String {
+        let mut lead = above(&arm.comment);
+        let mut label = "default".to_owned();
+        if !is_default {
+            label = Vec::from_iter(arm.labels.iter().map(|label| self.expr(label))).join(", ");
+        } else if (1..=MOST_IN_DEFAULT).contains(&arm.labels.len()) {
+            let names = arm
+                .labels
+                .iter()
+                .map(|label| label_name(self.netlist, label));
+            lead = above(&[Vec::from_iter(names).join(", ") + ":"]) + &lead;
+        }
+        match arm.body.as_slice() {
+            [only] if matches!(only.action, Action::Assign(..)) => {
+                format!(
+                    "{lead}{}{label}: {}",
+                    above(&only.comment),
+                    self.action(&[], &only.action, assign)
+                )
+            }
+            body => format!("{lead}{label}: {}\n", self.block(body, assign)),
         }
     }
 
-    /// Declares the enum variants written so far.
-    pub(super) fn variant_declarations(&self) -> String {
-        let lines = self.variants.iter().map(|(&(id, value), name)| {
-            let width = self.netlist.enums[id].width;
-            format!(
-                "localparam [{}:0] {name} = {};\n",
-                width - 1,
-                literal(value, width)
-            )
-        });
-        lines.collect()
-    }
-
     /// Declares the slicing functions called so far.
-    pub(super) fn function_declarations(&mut self) -> String {
-        let word = self.namespace.claim("word");
+    pub(super) fn slicer_declarations(&self) -> String {
         let functions = self.slicers.iter().map(|(&(from, offset, width), name)| {
             format!(
-                "function {}{name}(input {}{word});\n    {name} = {word}{};\nendfunction\n",
+                "function {}{name}(input {}word);\n    {name} = word{};\nendfunction\n",
                 range(width),
                 range(from),
                 selection(offset, width),

@@ -6,6 +6,7 @@
 mod recording;
 mod replay;
 
+mod comments;
 mod constructs;
 mod faults;
 mod flow;
@@ -13,6 +14,7 @@ mod mismatches;
 mod refusals;
 mod sleep;
 mod source;
+mod time_zero;
 mod verilog;
 
 /// Makes a module of tests that hold every back end to the recording that `$recording` gives.

@@ -273,11 +273,13 @@ fn compare_outputs(recording: &Recording, printed: &str) {
 
 pub(crate) fn icarus(recording: &Recording) {
     let folder = bench(recording);
-    folder.run(
-        "iverilog",
-        &["-g2001", "-Wall", "-o", "bench.vvp", "bench.v", "dut.v"],
-    );
-    compare_outputs(recording, &folder.run("vvp", &["-n", "bench.vvp"]));
+    for language in ["-g2001", "-g2005-sv", "-g2012"] {
+        folder.run(
+            "iverilog",
+            &[language, "-Wall", "-o", "bench.vvp", "bench.v", "dut.v"],
+        );
+        compare_outputs(recording, &folder.run("vvp", &["-n", "bench.vvp"]));
+    }
 }
 
 pub(crate) fn verilator(recording: &Recording) {

@@ -1,6 +1,6 @@
 //! A rust-hdl design with the controller inside. It prints itself as Verilog.
 
-use canforge_rtl::{Config, WishboneController};
+use canforge_rtl::{Config, SOURCE, WishboneController};
 use canforge_synth::Netlist;
 use rust_hdl::prelude::*;
 
@@ -62,18 +62,22 @@ impl Logic for Node {
     }
 }
 
+/// The design, with the comments of this file and of the controller's.
+fn netlist() -> Result<Netlist, canforge_synth::Error> {
+    let files = [&[include_str!("main.rs")], SOURCE].concat();
+    Netlist::from_source("my_node", &Node::new(), &files)
+}
+
 fn main() -> Result<(), canforge_synth::Error> {
-    print!(
-        "{}",
-        Netlist::from_block("my_node", &Node::new())?.verilog()
-    );
+    print!("{}", netlist()?.verilog());
     Ok(())
 }
 
 #[test]
 fn the_host_finds_the_controller() {
-    let netlist = Netlist::from_block("my_node", &Node::new()).unwrap();
-    assert!(netlist.verilog().contains("module my_node ("));
+    let netlist = netlist().unwrap();
+    assert!(netlist.blocks_without_source().is_empty());
+    assert!(netlist.verilog().contains("whole words.\nmodule my_node ("));
     let mut node = canforge_synth::Interpreter::new(&netlist);
     node.set("request", 1);
     node.clock();

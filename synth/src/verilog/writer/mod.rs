@@ -1,51 +1,70 @@
-//! Writes one block as a module: `nets` names and declares its signals, and `logic` drives them.
+//! Writes one block as a module. `nets` names its signals and `declarations` declares them;
+//! `logic` and `instances` drive them.
 
+mod declarations;
+mod instances;
 mod logic;
 mod nets;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::module::{Constant, Instance, ModuleText, Names, list, paragraphs};
-use super::printer::Printer;
-use crate::netlist::{BlockId, Memory, Netlist, Register, SignalId, reads};
+pub(super) use nets::idle_inputs;
 
-/// The module of `block`, whose children must be among `instances`.
+use super::comment;
+use super::module::{Instance, ModuleText, Names, Shape, paragraphs};
+use super::printer::Printer;
+use super::steps::Slicer;
+use super::wiring::Wiring;
+use crate::netlist::{BlockId, Memory, Netlist, Origin, Register, SignalId, reads};
+
+/// The module of `block`, whose children must be among `instances`. A constant that `varies` is
+/// a parameter.
 pub(super) fn module(
     netlist: &Netlist,
     block: BlockId,
+    varies: &dyn Fn(SignalId) -> bool,
+    idle: &BTreeSet<SignalId>,
     instances: &BTreeMap<BlockId, Instance>,
 ) -> ModuleText {
-    Writer::new(netlist, block).write(instances)
+    Writer::new(Wiring { netlist, varies }, block, idle).write(instances)
 }
 
 /// The ports of the top module, by the names that it gives them.
 pub(super) fn top_ports(netlist: &Netlist) -> Vec<(SignalId, String)> {
-    Writer::new(netlist, 0).name_signals()
+    let varies = &|_| false;
+    Writer::new(Wiring { netlist, varies }, 0, &BTreeSet::new()).name_signals()
 }
 
 struct Writer<'a> {
     netlist: &'a Netlist,
     block: BlockId,
+    origin: Option<&'a Origin>,
+    wiring: Wiring<'a>,
+    slicer: Slicer<'a>,
     printer: Printer<'a>,
     registers: Vec<&'a Register>,
     memories: Vec<&'a Memory>,
     /// The signals that the block's own logic reads.
     read: BTreeSet<SignalId>,
+    /// The design's [`idle_inputs`].
+    idle: &'a BTreeSet<SignalId>,
     /// The signals that need a declaration in the module's body.
     nets: Vec<SignalId>,
-    /// The signals that an `always @*` assigns.
-    procedural: BTreeSet<SignalId>,
     /// Becomes [`Names::state`].
     state: BTreeMap<SignalId, String>,
 }
 
 impl<'a> Writer<'a> {
-    fn new(netlist: &'a Netlist, block: BlockId) -> Self {
+    fn new(wiring: Wiring<'a>, block: BlockId, idle: &'a BTreeSet<SignalId>) -> Self {
+        let netlist = wiring.netlist;
         let is_here = |signal: SignalId| netlist.signals[signal].block == block;
         Self {
             netlist,
             block,
-            printer: Printer::new(netlist),
+            origin: netlist.comments.blocks.get(&block),
+            wiring,
+            slicer: Slicer::new(wiring, block),
+            printer: Printer::new(wiring),
             registers: netlist.registers.iter().filter(|r| is_here(r.q)).collect(),
             memories: netlist
                 .memories
@@ -53,8 +72,8 @@ impl<'a> Writer<'a> {
                 .filter(|m| is_here(m.read_data))
                 .collect(),
             read: reads(&netlist.blocks[block].body),
+            idle,
             nets: Vec::new(),
-            procedural: BTreeSet::new(),
             state: BTreeMap::new(),
         }
     }
@@ -62,33 +81,42 @@ impl<'a> Writer<'a> {
     fn write(mut self, instances: &BTreeMap<BlockId, Instance>) -> ModuleText {
         let netlist = self.netlist;
         let ports = self.name_signals();
-        let mut logic = vec![self.combinational(), self.clocked()];
+        let clocked = self.clocked();
+        let mut logic = vec![self.combinational(), clocked];
         for memory in self.memories.clone() {
             logic.push(self.memory(memory));
         }
         for &child in &netlist.blocks[self.block].children {
             logic.push(self.instance(child, &instances[&child]));
         }
-        let port_list: Vec<_> = ports.iter().map(|&(id, _)| self.declaration(id)).collect();
         let state = self.state_declarations();
-        let nets = self.net_declarations();
+        let constants = self.printer.constants.iter();
+        let (parameters, fixed): (Vec<_>, Vec<_>) =
+            constants.partition(|&&id| (self.wiring.varies)(id));
         let head = [
-            self.printer.variant_declarations(),
+            self.constant_declarations("localparam", &fixed, ";", ";"),
+            self.variant_declarations(),
             state,
-            nets,
-            self.printer.function_declarations(),
+            self.net_declarations(),
+            self.printer.slicer_declarations(),
         ];
-        let constants = self.printer.constants.iter().map(|id| Constant {
-            name: self.printer.names[id].clone(),
-            width: netlist.signals[*id].width,
-            value: netlist.constant_bounds(*id).must,
-        });
+        let named = |&id: &SignalId| (id, self.printer.names[&id].clone());
         ModuleText {
-            constants: constants.collect(),
-            port_list: list(&port_list),
-            body: paragraphs(head.into_iter().chain(logic)),
+            comment: self
+                .origin
+                .map_or(String::new(), |origin| comment::above(&origin.doc)),
+            parameters: self.constant_declarations("parameter", &parameters, ",", ""),
+            shape: Shape {
+                parameter_widths: parameters
+                    .iter()
+                    .map(|&id| netlist.signals[id].width)
+                    .collect(),
+                ports: self.port_declarations(&ports),
+                body: paragraphs(head.into_iter().chain(logic)),
+            },
             names: Names {
                 ports,
+                parameters: parameters.iter().map(named).collect(),
                 state: self.state,
                 taken: self.printer.namespace,
             },

@@ -1,18 +1,34 @@
-//! Which signals of a module have a net, what each is called, and how it is declared.
+//! Which signals of a module have a net, and what each is called.
+
+use std::collections::BTreeSet;
 
 use super::Writer;
-use crate::netlist::{Expr, Kind, Role, SignalId, Statement, Type};
+use crate::netlist::{Expr, Kind, Netlist, Role, SignalId, Statement, Type, reads};
 use crate::text::flatten;
-use crate::verilog::module::paragraphs;
-use crate::verilog::printer::range_column;
+
+/// The inputs of inner blocks that are fields of a struct and that nothing reads. They need no port.
+pub(in crate::verilog) fn idle_inputs(netlist: &Netlist) -> BTreeSet<SignalId> {
+    let (mut idle, mut read) = (BTreeSet::new(), BTreeSet::new());
+    for &id in netlist.order.iter().rev() {
+        let signal = &netlist.signals[id];
+        if signal.role == Role::Input && signal.name.contains('.') && !read.contains(&id) {
+            idle.insert(id);
+        } else {
+            read.extend(reads(&signal.logic));
+        }
+    }
+    idle
+}
 
 impl<'a> Writer<'a> {
     /// Names everything, ports first so that they keep their names, and returns the ports.
     pub(super) fn name_signals(&mut self) -> Vec<(SignalId, String)> {
         let netlist = self.netlist;
         let block = &netlist.blocks[self.block];
-        let is_port =
-            |id: &&SignalId| matches!(netlist.signals[**id].role, Role::Input | Role::Output);
+        let idle = self.idle;
+        let is_port = |id: &&SignalId| {
+            matches!(netlist.signals[**id].role, Role::Input | Role::Output) && !idle.contains(id)
+        };
         let ports = block.signals.iter().filter(is_port);
         let ports = ports
             .map(|&id| (id, self.printer.name(id, &netlist.signals[id].name)))
@@ -34,7 +50,10 @@ impl<'a> Writer<'a> {
             .iter()
             .flat_map(|&child| &netlist.blocks[child].signals);
         for &id in block.signals.iter().chain(child_signals.filter(is_port)) {
-            if self.printer.names.contains_key(&id) || self.wired_directly(id).is_some() {
+            if self.printer.names.contains_key(&id)
+                || idle.contains(&id)
+                || self.wired_directly(id).is_some()
+            {
                 continue;
             }
             let name = netlist.name_from(self.block, id);
@@ -48,11 +67,17 @@ impl<'a> Writer<'a> {
                 self.nets.push(id);
             }
         }
+        // The interim values of a signal are numbered from the last.
+        let is_interim = |id: &SignalId| netlist.signals[*id].role == Role::Interim;
+        let interims = self
+            .nets
+            .chunk_by_mut(|a, b| is_interim(a) && is_interim(b));
+        interims.for_each(<[SignalId]>::reverse);
         ports
     }
 
     /// What an input of a child or a primitive is a plain copy of, if it needs no net of its own.
-    fn wired_directly(&self, input: SignalId) -> Option<&'a Expr> {
+    pub(super) fn wired_directly(&self, input: SignalId) -> Option<&'a Expr> {
         let signal = &self.netlist.signals[input];
         let is_pin = match signal.role {
             Role::Input => signal.block != self.block,
@@ -74,58 +99,11 @@ impl<'a> Writer<'a> {
     pub(super) fn pin_bits(&mut self, port: SignalId, width: u32) -> String {
         let net = Expr::new(self.netlist.signals[port].width, Kind::Signal(port));
         let source = self.wired_directly(port).cloned().unwrap_or(net);
-        self.printer.expr(&source.resize(width))
+        self.printer
+            .expr(&self.wiring.simplify(&source.resize(width)))
     }
 
     pub(super) fn pin(&mut self, port: SignalId) -> String {
         self.pin_bits(port, self.netlist.signals[port].width)
-    }
-
-    pub(super) fn declaration(&self, id: SignalId) -> String {
-        let signal = &self.netlist.signals[id];
-        let direction = match signal.role {
-            Role::Input if signal.block == self.block => "input  ",
-            Role::Output if signal.block == self.block => "output ",
-            _ => "",
-        };
-        let kind = if self.procedural.contains(&id) {
-            "reg "
-        } else {
-            "wire"
-        };
-        format!(
-            "{direction}{kind} {}{}",
-            range_column(signal.width),
-            self.printer.names[&id]
-        )
-    }
-
-    /// The block's own nets, then a paragraph for those of each child.
-    pub(super) fn net_declarations(&self) -> String {
-        let owner = |id: &SignalId| self.netlist.signals[*id].block;
-        paragraphs(self.nets.chunk_by(|a, b| owner(a) == owner(b)).map(|nets| {
-            let lines: String = nets
-                .iter()
-                .map(|&id| self.declaration(id) + ";\n")
-                .collect();
-            match owner(&nets[0]) {
-                block if block == self.block => lines,
-                child => format!("// Ports of {}\n{lines}", self.netlist.blocks[child].name),
-            }
-        }))
-    }
-
-    pub(super) fn state_declarations(&mut self) -> String {
-        let registers = self
-            .registers
-            .iter()
-            .map(|register| (register.q, register.initial));
-        let state = registers.chain(self.memories.iter().map(|memory| (memory.read_data, 0)));
-        let lines = state.map(|(id, initial)| {
-            let initial = self.printer.value_of(id, initial);
-            let range = range_column(self.netlist.signals[id].width);
-            format!("reg  {range}{} = {initial};\n", self.printer.names[&id])
-        });
-        lines.collect()
     }
 }
