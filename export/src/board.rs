@@ -2,10 +2,11 @@
 
 use std::fmt;
 
-use canforge_rtl::MojoV3;
+use canforge_rtl::{MojoV3, SOURCE};
 use canforge_synth::Netlist;
 
 use crate::file::{File, verilog};
+use crate::timing::Timing;
 
 /// Each port, its pin, and whether it must idle high with nothing attached.
 const PINS: [(&str, u32, bool); 6] = [
@@ -60,7 +61,7 @@ impl Board {
             Self::MojoV3 => MojoV3::new(),
             Self::MojoV3TestBed => MojoV3::test_bed(),
         };
-        Netlist::from_block(&self.top(), &design).expect("the design is sound")
+        Netlist::from_source(&self.top(), &design, SOURCE).expect("the design is sound")
     }
 
     /// Every file, the Verilog first.
@@ -71,20 +72,28 @@ impl Board {
             purpose,
             text,
         };
-        let verilog = verilog(&self.summary(), &self.netlist());
+        let netlist = self.netlist();
+        let verilog = verilog(&self.summary(), &netlist);
+        let timing = Timing::of_board(&netlist, MojoV3::CLOCK_HZ);
         vec![
             file("v", "the design, in Verilog-2001", verilog),
-            file("ucf", "its pins and its clock", constraints()),
+            file(
+                "ucf",
+                "its pins and its timing, for ISE",
+                constraints(&timing),
+            ),
             file(
                 "sh",
                 "a build script for ISE",
                 include_str!("ise.sh").replace("TOP_MODULE", &top),
             ),
+            timing.sdc_file(),
+            timing.xdc_file(),
         ]
     }
 }
 
-fn constraints() -> String {
+fn constraints(timing: &Timing) -> String {
     let net = |name: &str, pin, pulled_up| {
         let pull = if pulled_up { " | PULLUP" } else { "" };
         format!("NET \"{name}\" LOC = P{pin} | IOSTANDARD = LVTTL{pull};\n")
@@ -96,9 +105,8 @@ fn constraints() -> String {
         .map(|(bit, &pin)| net(&format!("led<{bit}>"), pin, false));
     format!(
         "# The canforge designs on a Mojo v3 (XC6SLX9-2TQG144). `canforge verilog --board` writes this file.\n\n\
-         NET \"clock\" TNM_NET = clock;\n\
-         TIMESPEC TS_clock = PERIOD \"clock\" {} MHz HIGH 50%;\n\n{}\n{}",
-        MojoV3::CLOCK_HZ / 1_000_000,
+         {}\n# 3. Where the pins are.\n{}\n{}",
+        timing.ucf(),
         ports.concat(),
         String::from_iter(leds),
     )

@@ -1,6 +1,7 @@
 //! The Verilog of an export with the files that go with it.
 
 use crate::file::verilog;
+use crate::timing::Timing;
 use crate::{Export, File, fusesoc, header, instance, svd};
 
 impl Export {
@@ -8,6 +9,7 @@ impl Export {
     pub fn files(&self) -> Vec<File> {
         let netlist = self.netlist();
         let verilog = verilog(&self.summary(), &netlist);
+        let timing = Timing::of_core(&netlist);
         let file = |ending, purpose, text| File {
             name: format!("{}.{ending}", self.top()),
             purpose,
@@ -27,6 +29,9 @@ impl Export {
                 svd::text(self),
             ),
             file("core", "a FuseSoC core file", fusesoc::text(self)),
+            timing.sdc_file(),
+            timing.xdc_file(),
+            timing.ucf_file(),
         ]
     }
 }

@@ -8,6 +8,7 @@
 //! | `board` | [`Board`]: a whole design, with its pins and its build script |
 //! | `resources` | what an export takes up on an FPGA, and how fast it runs |
 //! | `instance`, `fusesoc` | the instantiation template and the core file, from the netlist |
+//! | `timing` | the timing constraints, from its ports |
 //! | `header`, `svd` | the C header and the SVD file, from the register map |
 //! | `manual` | the manual's page on that map, which a test keeps current |
 //! | `map` | which of the map's registers one configuration has |
@@ -38,6 +39,7 @@ mod manual;
 mod map;
 mod resources;
 mod svd;
+mod timing;
 
 pub use board::Board;
 pub use bus::Bus;

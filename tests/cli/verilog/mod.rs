@@ -25,9 +25,14 @@ fn the_options_reach_every_file() {
         "verilog --preset classic --bus apb --tx-buffers 3 --fifo-words 256 --filters 0 \
          --prefix body --base-address 0x8000_1000 --out .",
     );
-    let names = ["core", "h", "svd", "v", "veo"].map(|ending| format!("body_classic.{ending}"));
+    let names = ["core", "h", "sdc", "svd", "ucf", "v", "veo", "xdc"]
+        .map(|ending| format!("body_classic.{ending}"));
     assert_eq!(folder.files(), names);
-    let [core, header, svd, verilog, template] = names.map(|name| folder.read(&name));
+    let [core, header, sdc, svd, ucf, verilog, template, xdc] =
+        names.map(|name| folder.read(&name));
+    for constraints in [sdc, ucf, xdc] {
+        assert_says(&constraints, &["module body_classic.", "paddr"]);
+    }
     assert_says(
         &core,
         &["name: canforge:ip:body_classic:", "[body_classic.v]"],
@@ -116,7 +121,7 @@ fn a_board_comes_with_its_constraints_and_its_build_script() {
     folder.succeed("verilog --board mojo-v3 --out .");
     assert_eq!(
         folder.files(),
-        ["sh", "ucf", "v"].map(|ending| format!("canforge_mojo_v3.{ending}"))
+        ["sdc", "sh", "ucf", "v", "xdc"].map(|ending| format!("canforge_mojo_v3.{ending}"))
     );
     assert_says(
         &folder.read("canforge_mojo_v3.sh"),

@@ -1,0 +1,12 @@
+# Runs test_two_nodes.py on two cores. README.md says what it needs.
+
+CANFORGE ?= canforge
+
+VERILOG_SOURCES = $(CURDIR)/two_nodes.v $(CURDIR)/ip/canforge_fd.v
+TOPLEVEL = two_nodes
+MODULE = test_two_nodes
+
+include $(shell cocotb-config --makefiles)/Makefile.sim
+
+$(CURDIR)/ip/canforge_fd.v:
+	$(CANFORGE) verilog --preset fd --bus axi-lite --out ip

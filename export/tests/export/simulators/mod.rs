@@ -1,0 +1,165 @@
+//! Every design sends and receives a frame in outside simulators, with no X on any output.
+
+use std::fs;
+
+use canforge_driver::Config;
+use canforge_export::{Board, Bus, Export};
+
+use crate::tools::{Folder, PRESETS, core};
+
+/// `bench.v`, set up for one design.
+struct Bench {
+    folder: Folder,
+    /// The top modules, each in a file of its name.
+    tops: Vec<String>,
+    macros: String,
+}
+
+impl Bench {
+    fn new(folder: Folder, tops: Vec<String>, macros: &str) -> Self {
+        folder.write("bench.v", include_str!("bench.v"));
+        let macros = format!("-DTOP={} {macros}", tops[0]);
+        Self {
+            folder,
+            tops,
+            macros,
+        }
+    }
+
+    fn cores() -> impl Iterator<Item = Self> {
+        PRESETS.into_iter().flat_map(|(name, config)| {
+            Bus::ALL.iter().map(move |&bus| {
+                let export = core(name, config, bus);
+                let port = bus.name().to_uppercase().replace('-', "_");
+                let macros = format!("-D{port}{}", if config.fd() { " -DFD" } else { "" });
+                Self::new(Folder::with(&export.files()), vec![export.top()], &macros)
+            })
+        })
+    }
+
+    fn injector() -> Self {
+        let exports = [
+            core("classic", Config::CLASSIC, Bus::Wishbone),
+            Export::injector(4).unwrap(),
+        ];
+        let folder = Folder::with(&exports.each_ref().map(Export::files).concat());
+        Self::new(
+            folder,
+            exports.iter().map(Export::top).collect(),
+            "-DINJECTOR=canforge_ifi",
+        )
+    }
+
+    fn boards() -> impl Iterator<Item = Self> {
+        let bench = |board: &Board| {
+            Self::new(
+                Folder::with(&board.files()),
+                vec![board.top()],
+                "-DBOARD -DFD",
+            )
+        };
+        Board::ALL.iter().map(bench)
+    }
+
+    fn all() -> impl Iterator<Item = Self> {
+        Self::cores()
+            .chain([Self::injector()])
+            .chain(Self::boards())
+    }
+
+    fn arguments(&self, first_level: u8) -> String {
+        format!(
+            "{} -DFIRST_LEVEL={first_level} bench.v {}.v",
+            self.macros,
+            self.tops.join(".v ")
+        )
+    }
+
+    fn passes(&self, line: &str) {
+        let said = self.folder.run(line);
+        assert!(
+            said.contains("PASS") && !said.contains("FAIL"),
+            "{line}: {said}"
+        );
+    }
+
+    fn in_icarus(&self, language: &str, first_level: u8) {
+        self.passes(&format!(
+            "iverilog -g{language} {} && vvp -n a.out",
+            self.arguments(first_level)
+        ));
+    }
+}
+
+const LANGUAGES: [&str; 3] = ["2001", "2005-sv", "2012"];
+
+/// A clock that starts high has a rising edge at time 0, in some languages.
+#[test]
+#[ignore = "needs Icarus Verilog"]
+fn every_core_and_the_injector_work_in_each_language_of_icarus() {
+    for bench in Bench::cores().chain([Bench::injector()]) {
+        for language in LANGUAGES {
+            bench.in_icarus(language, 0);
+            bench.in_icarus(language, 1);
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs Icarus Verilog"]
+fn the_boards_work_in_each_language_of_icarus() {
+    for bench in Bench::boards() {
+        LANGUAGES
+            .iter()
+            .for_each(|language| bench.in_icarus(language, 0));
+    }
+}
+
+#[test]
+#[ignore = "needs Verilator and a C++ compiler, and takes minutes"]
+fn on_demand_every_design_works_in_verilator() {
+    for bench in Bench::all() {
+        let options =
+            "--binary --top-module bench -Wno-WIDTH -MAKEFLAGS 'OPT_FAST=-O0 OPT_GLOBAL=-O0'";
+        bench.passes(&format!(
+            "verilator {options} {} && obj_dir/Vbench",
+            bench.arguments(0)
+        ));
+    }
+}
+
+#[test]
+#[ignore = "needs Yosys and Icarus Verilog, and takes minutes"]
+fn on_demand_every_design_works_as_yosys_reads_it() {
+    for bench in Bench::all() {
+        for top in &bench.tops {
+            let script = format!(
+                "hierarchy -top {top}; proc; flatten; check -assert; opt_clean; memory_collect"
+            );
+            bench.folder.run(&format!(
+                "yosys -q -p 'read_verilog {top}.v; {script}; write_verilog -noattr {top}.v'"
+            ));
+        }
+        bench.in_icarus("2001", 0);
+    }
+}
+
+#[test]
+#[ignore = "needs Icarus Verilog, make, cocotb and cocotbext-axi"]
+fn the_cocotb_example_passes_with_its_defaults() {
+    let folder = Folder::with(&[]);
+    fs::create_dir(folder.path().join("ip")).unwrap();
+    folder.write(
+        "ip/canforge_fd.v",
+        &core("fd", Config::FD, Bus::AxiLite).verilog(),
+    );
+    let example = concat!(env!("CARGO_MANIFEST_DIR"), "/../examples/cocotb");
+    for name in ["Makefile", "two_nodes.v", "test_two_nodes.py"] {
+        folder.write(
+            name,
+            &fs::read_to_string(format!("{example}/{name}")).unwrap(),
+        );
+    }
+    let said = folder.run("make");
+    assert!(said.contains("TESTS=3 PASS=3 FAIL=0"), "{said}");
+}
