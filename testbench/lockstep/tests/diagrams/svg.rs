@@ -9,7 +9,10 @@ const RIGHT: f64 = WIDTH - 12.0;
 const TRACE_HEIGHT: f64 = 20.0;
 const CURVE_HEIGHT: f64 = 90.0;
 const GAP: f64 = 12.0;
-const LETTER_WIDTH: f64 = 6.8;
+const FONT_SIZE: f64 = 11.0;
+const SMALLEST_FONT_SIZE: f64 = 8.0;
+/// At `FONT_SIZE`.
+const LETTER_WIDTH: f64 = 6.7;
 /// With more columns than this, a line between each two would be a grey area.
 const MOST_GRID_LINES: usize = 130;
 
@@ -87,14 +90,10 @@ impl Diagram {
                 f,
                 r##"<rect x="{x:.1}" y="{top}" width="{width:.1}" height="{TRACE_HEIGHT}" fill="#e7f0f9" stroke="#0b5394"/>"##
             )?;
-            if value.len() as f64 * LETTER_WIDTH < width {
-                text(
-                    f,
-                    x + width / 2.0,
-                    top + 14.0,
-                    r#"text-anchor="middle""#,
-                    value,
-                )?;
+            let size = ((width - 2.0) / (value.len() as f64 * LETTER_WIDTH)).min(1.0) * FONT_SIZE;
+            if size >= SMALLEST_FONT_SIZE {
+                let attributes = format!(r#"text-anchor="middle" font-size="{size:.1}""#);
+                text(f, x + width / 2.0, top + 14.0, &attributes, value)?;
             }
         }
         Ok(())
@@ -136,7 +135,7 @@ impl Display for Diagram {
         let height = last + 22.0;
         writeln!(
             f,
-            r#"<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{height}" viewBox="0 0 {WIDTH} {height}" font-family="monospace" font-size="11">"#
+            r#"<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{height}" viewBox="0 0 {WIDTH} {height}" font-family="monospace" font-size="{FONT_SIZE}">"#
         )?;
         writeln!(f, r#"<rect width="100%" height="100%" fill="white"/>"#)?;
         if self.columns <= MOST_GRID_LINES {
