@@ -132,7 +132,7 @@ const RESPONDER: Proof = Proof {
 const EFTP: Proof = Proof {
     name: "eftp",
     bus: Bus::Wishbone,
-    method: Method::Pdr,
+    method: Method::MergedPdr,
     free: &["xr_0", CRC, DELAY_LINE],
     faults: &[
         (

@@ -14,13 +14,15 @@ const INDUCTION_STEPS: u32 = 4;
 /// Enough to fill the FIFO, or to go bus-off and recover.
 const TRACE_CLOCKS: u32 = 50_000;
 
-/// Either shows that the assertions hold for any number of clocks.
+/// Each shows that the assertions hold for any number of clocks.
 #[derive(Clone, Copy)]
 pub(crate) enum Method {
     /// The file states every invariant that it needs.
     Induction,
     /// Property-directed reachability finds them.
     Pdr,
+    /// The same, after registers that are always equal have been merged. That is for the largest circuits.
+    MergedPdr,
 }
 
 /// One file of `testbench/formal`.
@@ -77,6 +79,7 @@ impl Proof {
                 ),
             ],
             Method::Pdr => vec![("dc2; pdr".to_owned(), "Property proved".to_owned())],
+            Method::MergedPdr => vec![("scorr; dc2; pdr".to_owned(), "Property proved".to_owned())],
         };
         for (question, yes) in questions {
             let answer = abc(&circuit.folder, "all", &question)?;
