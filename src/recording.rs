@@ -154,7 +154,7 @@ impl Files {
                 Ok(result) => complete(report, result),
                 Err(error) => report.with_warnings([format!("The run stopped early: {error}")]),
             };
-            file.fill(&report.html())?;
+            file.fill(report.html())?;
             file.commit()?;
         }
         self.log.map(LogFile::commit).transpose()?;
