@@ -14,7 +14,14 @@ pub struct File {
     pub text: String,
 }
 
+/// What a reader needs in order to follow the comments.
+const READERS_GUIDE: &str = "\
+// A comment such as \"case 7.6.1\" names the conformance case that tests a rule: `canforge conformance --clause 7.6.1` runs it.
+// Comments that start with \"Not standard CAN\" are about XR, MRMC+ or the fault injector. In a core without those, the
+// signals that they speak of are constant, and synthesis removes that logic.
+";
+
 /// `netlist` under a line that says what it is.
 pub(crate) fn verilog(summary: &str, netlist: &Netlist) -> String {
-    format!("// {summary}.\n{}", netlist.verilog())
+    format!("// {summary}.\n{READERS_GUIDE}{}", netlist.verilog())
 }

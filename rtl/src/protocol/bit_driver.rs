@@ -58,8 +58,8 @@ impl Logic for BitDriver {
             && !self.stuff.val().due
             && (self.from_buffer.val() || self.verdict.val().sof || self.field.val() == Field::Fdf);
 
-        // A node sends recessive wherever no rule below says otherwise: in the delimiters, the end of frame, a passive
-        // error flag, its own ACK slot as transmitter, between frames and in bus-off.
+        // A node sends recessive wherever no rule below says otherwise: in the delimiters, the end of frame and
+        // between frames.
         self.next_bit.next = true;
         if self.stuff.val().due {
             // Bit stuffing: the sender inserts a bit of the other level (cases 8.1.6, 8.1.7).
@@ -74,6 +74,10 @@ impl Logic for BitDriver {
                 // An active error flag and an overload flag are dominant (cases 7.3.3, 7.4.4).
                 Field::ActiveErrorFlag => self.next_bit.next = false,
                 Field::OverloadFlag => self.next_bit.next = false,
+                // A passive error flag is recessive, and so disturbs no other node's frame (case 7.5.1).
+                Field::PassiveErrorFlag => self.next_bit.next = true,
+                // A node that is bus-off drives nothing (case 8.5.10).
+                Field::BusOff => self.next_bit.next = true,
                 _ => {}
             }
         } else if self.from_buffer.val() {
@@ -101,6 +105,8 @@ impl Logic for BitDriver {
                 Field::Esi => self.next_bit.next = self.tx_flags.val().esi || self.passive.val(),
                 Field::StuffCount => self.next_bit.next = self.check_bit.val(),
                 Field::Crc => self.next_bit.next = self.check_bit.val(),
+                // The transmitter leaves the ACK slot to the receivers (case 8.2.6).
+                Field::AckSlot => self.next_bit.next = true,
                 _ => {}
             }
         }

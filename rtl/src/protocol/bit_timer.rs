@@ -75,7 +75,7 @@ pub(super) struct BitTimer {
     clocks: DFF<Bits<8>>,
     /// The part of the bit that this quantum lies in.
     segment: DFF<Segment>,
-    /// Quanta gone in segment 1 and its extension; quanta to come in segment 2, less one.
+    /// Quanta gone in segment 1 and its extension; in segment 2, the quanta after this one, less one.
     quanta: DFF<Bits<8>>,
     /// An edge in this quantum is no further than SJW from the synchronisation segment.
     within_sjw: DFF<Bit>,
@@ -127,6 +127,7 @@ impl Logic for BitTimer {
         self.late_edge.next = self.falling.val() && self.sent.val();
         self.tick.next = self.clocks.q.val() == self.timing.val().prescaler;
         self.at_sjw.next = self.quanta.q.val() == bit_cast::<8, 7>(self.timing.val().sjw);
+        // Segment 2 counts down from its length less two, so its last quantum has -1, which sets the sign bit.
         self.last_quantum.next = self.quanta.q.val().get_bit(7);
         self.fast_next.next = (self.level.val() && self.plan.val().fast_if_recessive)
             || (!self.level.val() && self.plan.val().fast_if_dominant);

@@ -112,7 +112,7 @@ impl Logic for Checker {
                 // no error (cases 7.1.3, 8.1.3, 8.1.4).
                 self.verdict.next.lost = self.sending.val() && self.may_lose.val();
                 // Bit error: it sent recessive after the arbitration field, and reads dominant (cases 8.2.1, 8.2.2).
-                // A passive error flag may be overwritten (case 8.5.1).
+                // A node that sends a passive error flag is no sole sender, so that may be overwritten (case 8.5.1).
                 self.verdict.next.error = self.sole_sender.val() && !self.driving.val() && !self.may_lose.val();
                 self.verdict.next.kind = ErrorKind::Bit;
             } else if self.driving.val() {

@@ -41,7 +41,9 @@ pub(super) struct ErrorCounters {
 
     /// REC after an increase, before it is held to its ceiling.
     rec_sum: Signal<Local, Bits<9>>,
-    /// From this count on, the host is warned of a heavily disturbed bus.
+    /// What most errors cost a transmitter, and the worst ones a receiver.
+    penalty: Param<Bits<9>>,
+    /// From this count on, the host is warned of a heavily disturbed bus. It must be a multiple of 32.
     warning_limit: Param<Bits<9>>,
     /// From this count on, the node is error passive.
     passive_limit: Param<Bits<8>>,
@@ -60,6 +62,7 @@ pub(super) struct ErrorCounters {
 impl ErrorCounters {
     pub(super) fn new() -> Self {
         Self {
+            penalty: Param::of(8),
             warning_limit: Param::of(96),
             passive_limit: Param::of(128),
             bus_off_limit: Param::of(256),
@@ -85,13 +88,13 @@ impl Logic for ErrorCounters {
         // Bus-off: TEC is 256 or more. No number of receive errors takes a node off the bus (cases 7.5.4, 8.5.10).
         self.counters.next.bus_off = self.tec.q.val() >= self.bus_off_limit.val();
 
-        self.rec_sum.next = bit_cast::<9, 8>(self.rec.q.val()) + 8;
+        self.rec_sum.next = bit_cast::<9, 8>(self.rec.q.val()) + self.penalty.val();
         if self.change.val().one {
             self.rec_sum.next = bit_cast::<9, 8>(self.rec.q.val()) + 1;
         }
         if self.change.val().eight && self.transmitter.val() {
             // Only the counter of the node's role rises (case 9.6.1).
-            self.tec.d.next = self.tec.q.val() + 8;
+            self.tec.d.next = self.tec.q.val() + self.penalty.val();
         } else if self.change.val().eight || self.change.val().one {
             self.rec.d.next = self.rec_sum.val().get_bits::<8>(0);
             // A carry would wrap REC and make the node error active, so it stops at its ceiling (case 7.5.4).

@@ -65,7 +65,6 @@ impl Logic for FieldLengths {
         self.length.dlc.next = self.format.val().dlc;
         self.length.fd.next = self.format.val().fd;
 
-        // A field that is not listed below is one bit long.
         self.last_index.next = 0.into();
         match self.field.val() {
             // Bus integration takes 11 recessive bits in a row (case 7.1.7).
@@ -101,7 +100,17 @@ impl Logic for FieldLengths {
             Field::BusOff => self.last_index.next = self.idle_bus_bits.val() - 1,
             // A frame's ACK delimiter and EOF are together as long as an error delimiter, so this ends with either.
             Field::Silence => self.last_index.next = self.delimiter_bits.val() - 1,
-            _ => {}
+            // Bus idle, and each of the fields after it here, is one bit long.
+            Field::Idle => self.last_index.next = 0.into(),
+            Field::Sof => self.last_index.next = 0.into(),
+            Field::RtrSrr => self.last_index.next = 0.into(),
+            Field::Ide => self.last_index.next = 0.into(),
+            Field::Rtr => self.last_index.next = 0.into(),
+            Field::Fdf => self.last_index.next = 0.into(),
+            Field::Reserved => self.last_index.next = 0.into(),
+            Field::Brs => self.last_index.next = 0.into(),
+            Field::Esi => self.last_index.next = 0.into(),
+            Field::CrcDelimiter => self.last_index.next = 0.into(),
         }
     }
 }

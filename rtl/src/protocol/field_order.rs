@@ -46,7 +46,8 @@ impl Logic for FieldOrder {
 
         match self.field.val() {
             Field::Integrating => self.following.next = Field::Idle,
-            // The sequencer itself leaves these two for the identifier, at a dominant sample.
+            // A recessive sample leaves the bus idle. A dominant one is a start of frame, and then the sequencer goes to
+            // the identifier whatever stands here.
             Field::Idle => self.following.next = Field::Idle,
             Field::Sof => self.following.next = Field::Idle,
             Field::BaseId => self.following.next = Field::RtrSrr,

@@ -70,7 +70,8 @@ impl Logic for FieldProgress {
                 self.field_ends.next = false;
                 self.next_index.next = 0.into();
             } else if self.sample.val().after_edge {
-                // So does an edge between two samples, which may be from the short bits of a data phase (case M.4).
+                // An edge between two samples, which may be from the short bits of a data phase, starts the count
+                // again (case M.4).
                 self.field_ends.next = false;
                 self.next_index.next = 1.into();
             }

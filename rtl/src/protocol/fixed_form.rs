@@ -63,10 +63,12 @@ impl Logic for FixedFormChecker {
                     self.verdict.next.kind = ErrorKind::Ack;
                 }
             }
-            // Form error: a dominant ACK delimiter (cases 7.2.9, 8.2.5). A CRC error is signalled only here, after the
-            // other receivers have had their chance to acknowledge (case 7.2.5). Both give one flag (case 7.2.6).
             Field::AckDelimiter => {
+                // Form error: a dominant ACK delimiter (cases 7.2.9, 8.2.5). With a CRC error too, there is still only
+                // one flag (case 7.2.6).
                 self.verdict.next.error = self.last.val() && (self.dominant.val() || self.own_part.val().crc_error);
+                // A CRC error is signalled only here, after the other receivers have had their chance to acknowledge
+                // (case 7.2.5).
                 if !self.dominant.val() {
                     self.verdict.next.kind = ErrorKind::Crc;
                 }
@@ -76,7 +78,7 @@ impl Logic for FixedFormChecker {
                     self.verdict.next.completed = self.last.val();
                     // A frame is valid for its transmitter with the last bit of the end of frame (case 8.1.5).
                     self.verdict.next.sent = self.sending.val() && self.last.val();
-                    // It is valid for a receiver one bit sooner (cases 7.1.12, 7.2.11).
+                    // A frame is valid for a receiver with the last bit but one of the end of frame (cases 7.1.12, 7.2.11).
                     self.verdict.next.received =
                         !self.sending.val() && self.index.val() == self.last_but_one_eof_bit.val();
                 } else if self.last.val() && !self.sending.val() {
@@ -96,7 +98,7 @@ impl Logic for FixedFormChecker {
             }
             // A dominant bit in suspend transmission is another node's start of frame (case 8.5.4).
             Field::Suspend => self.verdict.next.sof = self.dominant.val(),
-            // So is one in bus idle, if it lasts to the sample point (case 7.7.9.1).
+            // A dominant bit in bus idle is a start of frame, if it lasts to the sample point (case 7.7.9.1).
             Field::Idle => self.verdict.next.sof = self.dominant.val(),
             Field::ErrorDelimiter => {
                 // Form error: a dominant bit within an error delimiter (cases 7.3.4, 8.3.4). In the place of its
@@ -110,7 +112,12 @@ impl Logic for FixedFormChecker {
                 self.verdict.next.error = self.dominant.val() && !self.last.val() && self.index.val() != 0;
                 self.verdict.next.overload = self.dominant.val() && self.last.val();
             }
-            // From the start of frame to the CRC sequence, in the flags and off the bus, the checker has other rules.
+            // A node that is waiting for an idle bus checks nothing: in bus integration, in bus-off, and in the silence
+            // that follows a flag which it held back.
+            Field::Integrating => self.applies.next = false,
+            Field::BusOff => self.applies.next = false,
+            Field::Silence => self.applies.next = false,
+            // From the start of frame to the CRC sequence, and in the flags, each bit is checked against the one sent.
             _ => self.applies.next = false,
         }
     }

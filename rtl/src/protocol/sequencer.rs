@@ -60,7 +60,7 @@ pub(super) struct Sequencer {
     stuffed: DFF<Bit>,
     /// This node's own frame is on the bus.
     sending: DFF<Bit>,
-    /// This node is the transmitter, which it stays through error and overload frames until the bus is idle.
+    /// This node is the transmitter, which it stays through error and overload frames to the end of intermission.
     transmitter: DFF<Bit>,
     /// There was a sample at the last clock, so the field or the bit's number may be new.
     moved: DFF<Bit>,
@@ -115,15 +115,17 @@ impl Logic for Sequencer {
                 match self.field.q.val() {
                     Field::Idle => self.bus_free.next = true,
                     // The bus is free from the third bit of intermission, but not for a node that must suspend
-                    // transmission (case 8.5.9). The last frame's transmitter gives up that role here.
+                    // transmission (case 8.5.9).
                     Field::Intermission => {
                         self.bus_free.next = self.last.q.val() && !self.must_suspend.val();
+                        // The last frame's transmitter gives up that role here.
                         if self.last.q.val() {
                             self.transmitter.d.next = false;
                         }
                     }
                     // A frame that another node starts during suspend transmission is received (case 8.5.4).
                     Field::Suspend => self.bus_free.next = self.last.q.val() && self.sample.val().level,
+                    // Each run of 11 recessive bits is one step of bus-off recovery (case 8.5.11).
                     Field::BusOff => self.recovery_step.next = self.progress.field_ends.val(),
                     // Dynamic stuffing ends before the stuff count of an FD frame.
                     Field::StuffCount => self.stuffed.d.next = false,

@@ -32,7 +32,7 @@ pub(super) struct StuffTracker {
     longest_run: Param<Bits<3>>,
     /// The level of the last sample.
     previous: DFF<Bit>,
-    /// Equal bits in a row, less one.
+    /// Equal bits in a row, less one, modulo 4. Where stuffing applies, no run goes on past its fifth bit.
     repeats: DFF<Bits<2>>,
     /// Five equal bits have passed.
     run_full: DFF<Bit>,
@@ -74,7 +74,7 @@ impl Logic for StuffTracker {
             // (case M.5).
             if self.sample.val().level == self.previous.q.val() {
                 self.repeats.d.next = self.repeats.q.val() + 1;
-                // The register is one short of the run so far, and this sample adds another.
+                // This sample is the fifth of its run if four came before it, which the register shows as 3.
                 self.run_full.d.next = bit_cast::<3, 2>(self.repeats.q.val()) == self.longest_run.val() - 2;
             } else {
                 self.repeats.d.next = 0.into();

@@ -65,7 +65,7 @@ pub(crate) enum Field {
     Silence,
 }
 
-/// The five errors that CAN detects. The order gives the codes in LAST_ERROR.
+/// The kinds of error that CAN detects, by their codes in LAST_ERROR.
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
 pub(crate) enum ErrorKind {
     None,
@@ -145,8 +145,8 @@ pub(crate) struct FramePosition {
     pub(crate) stuffed: Bit,
     /// This node's own frame is on the bus.
     pub(crate) sending: Bit,
-    /// The node is the transmitter for fault confinement: from its SOF, through error and overload frames, until the
-    /// bus is idle.
+    /// The node is the transmitter for fault confinement: from its SOF, through error and overload frames, to the
+    /// end of intermission, unless it loses arbitration.
     pub(crate) transmitter: Bit,
 }
 
@@ -310,9 +310,9 @@ pub(crate) struct OwnPart {
     pub(crate) awake: Bit,
     /// A frame is waiting, and may start.
     pub(crate) frame_ready: Bit,
-    /// That frame is an extended one.
+    /// The node's own frame is an extended one.
     pub(crate) extended: Bit,
-    /// That frame is an XR one.
+    /// The node's own frame is an XR one.
     pub(crate) xr: Bit,
     /// An exclusive XR slot is open.
     pub(crate) exclusive: Bit,
@@ -320,11 +320,11 @@ pub(crate) struct OwnPart {
     pub(crate) tdc_enable: Bit,
     /// A secondary sample point has found an error that a sample point at this clock must act on.
     pub(crate) late_error_ahead: Bit,
-    /// The same one clock later, in step with the sample.
+    /// A secondary sample was wrong, and this sample must act on it.
     pub(crate) late_error: Bit,
     /// The CRC sequence or the stuff count of the frame on the bus was wrong.
     pub(crate) crc_error: Bit,
-    /// Bus-off recovery is under way.
+    /// A node that is bus-off may recover: by itself, or because its host has asked.
     pub(crate) recovering: Bit,
 }
 
