@@ -86,9 +86,10 @@ impl Logic for AccessControl {
         self.by_bits.next = self.decoder.by_bits.val();
         self.by_bytes.next = self.decoder.by_bytes.val();
         self.posting.next = self.decoder.posting.val();
-        self.through.next = self.step.q.val() >= self.word_bits.val();
+        // Both lengths are powers of two, so the count has reached one when it has that bit.
+        self.through.next = (self.step.q.val() & self.word_bits.val()) != 0;
         if self.posting.val() {
-            self.through.next = self.step.q.val() >= self.reply_bytes.val();
+            self.through.next = (self.step.q.val() & self.reply_bytes.val()) != 0;
         }
 
         self.lane.next = self.index.q.val().get_bits::<2>(3);

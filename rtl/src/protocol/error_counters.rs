@@ -39,15 +39,17 @@ pub(super) struct ErrorCounters {
     pub(super) transmitter: Signal<In, Bit>,
     pub(super) counters: Signal<Out, Counters>,
 
+    /// REC is 128 or more.
+    rec_passive: Signal<Local, Bit>,
     /// REC after an increase, before it is held to its ceiling.
     rec_sum: Signal<Local, Bits<9>>,
     /// What most errors cost a transmitter, and the worst ones a receiver.
     penalty: Param<Bits<9>>,
     /// From this count on, the host is warned of a heavily disturbed bus. It must be a multiple of 32.
     warning_limit: Param<Bits<9>>,
-    /// From this count on, the node is error passive.
+    /// From this count on, the node is error passive. It must be a power of two.
     passive_limit: Param<Bits<8>>,
-    /// From this TEC on, the node is bus-off.
+    /// From this TEC on, the node is bus-off. It must be a power of two.
     bus_off_limit: Param<Bits<9>>,
     /// REC stops here.
     rec_ceiling: Param<Bits<8>>,
@@ -82,11 +84,14 @@ impl Logic for ErrorCounters {
         // Error warning: either counter is 96 or more. That is a multiple of 32, so the low five bits do not matter.
         self.counters.next.warning = self.tec.q.val().get_bits::<4>(5) >= self.warning_limit.val().get_bits::<4>(5)
             || self.rec.q.val().get_bits::<3>(5) >= self.warning_limit.val().get_bits::<3>(5);
+        // REC has reached the passive limit. That is a power of two, so a look at the bits from there up does for a
+        // comparison, whose carry chain would be the core's slowest path.
+        self.rec_passive.next = (self.rec.q.val() & !(self.passive_limit.val() - 1)) != 0;
         // Error passive: either counter is 128 or more. Below that the node is error active again (cases 7.5.7, 8.5.7).
-        self.counters.next.passive = self.tec.q.val() >= bit_cast::<9, 8>(self.passive_limit.val())
-            || self.rec.q.val() >= self.passive_limit.val();
+        self.counters.next.passive =
+            (self.tec.q.val() & !bit_cast::<9, 8>(self.passive_limit.val() - 1)) != 0 || self.rec_passive.val();
         // Bus-off: TEC is 256 or more. No number of receive errors takes a node off the bus (cases 7.5.4, 8.5.10).
-        self.counters.next.bus_off = self.tec.q.val() >= self.bus_off_limit.val();
+        self.counters.next.bus_off = (self.tec.q.val() & !(self.bus_off_limit.val() - 1)) != 0;
 
         self.rec_sum.next = bit_cast::<9, 8>(self.rec.q.val()) + self.penalty.val();
         if self.change.val().one {
@@ -108,7 +113,7 @@ impl Logic for ErrorCounters {
             // A frame that was received takes 1 off REC (case 7.6.14).
             self.rec.d.next = self.rec.q.val() - 1;
             // From 128 or more, one such frame brings REC back below the passive limit (case 7.6.15).
-            if self.rec.q.val() >= self.passive_limit.val() {
+            if self.rec_passive.val() {
                 self.rec.d.next = self.rec_after_passive.val();
             }
         }
