@@ -16,15 +16,13 @@ type Row = (&'static str, &'static [&'static str]);
 fn draw(
     bus: Bus,
     rows: &[Row],
-    read: impl Fn(&mut Recording),
-    write: impl Fn(&mut Recording),
+    read: &dyn Fn(&mut Recording),
+    write: &dyn Fn(&mut Recording),
 ) -> Diagram {
     let mut run = Recording::new(bus, &Vec::from_iter(rows.iter().map(|row| row.0)));
     let mut notes = Vec::new();
     run.clock();
-    let accesses: [(_, &dyn Fn(&mut Recording)); 2] =
-        [("read IDENTITY", &read), ("write TX_DATA", &write)];
-    for (name, access) in accesses {
+    for (name, access) in [("read IDENTITY", read), ("write TX_DATA", write)] {
         let start = run.clocks;
         access(&mut run);
         notes.push((start, format!("{name}: {} clocks", run.clocks - start)));
@@ -67,12 +65,9 @@ pub(crate) fn wishbone() -> Diagram {
         ("wb_ack", &[]),
         ("wb_dat_r", &["wb_ack", "!wb_we"]),
     ];
-    draw(
-        Bus::Wishbone,
-        rows,
-        |run| run.access(READ, None),
-        |run| run.access(WRITE, Some(WORD)),
-    )
+    draw(Bus::Wishbone, rows, &|run| run.access(READ, None), &|run| {
+        run.access(WRITE, Some(WORD))
+    })
 }
 
 pub(crate) fn apb() -> Diagram {
@@ -98,12 +93,9 @@ pub(crate) fn apb() -> Diagram {
         run.clock_through("pready");
         run.set(&[("psel", 0), ("penable", 0), ("pwrite", 0)]);
     };
-    draw(
-        Bus::Apb,
-        rows,
-        |run| access(run, READ, 0),
-        |run| access(run, WRITE, 1),
-    )
+    draw(Bus::Apb, rows, &|run| access(run, READ, 0), &|run| {
+        access(run, WRITE, 1)
+    })
 }
 
 pub(crate) fn axi_lite() -> Diagram {
@@ -146,5 +138,5 @@ pub(crate) fn axi_lite() -> Diagram {
         run.set(&[("s_axi_awvalid", 0), ("s_axi_wvalid", 0)]);
         run.clock_through("s_axi_bvalid");
     };
-    draw(Bus::AxiLite, rows, read, write)
+    draw(Bus::AxiLite, rows, &read, &write)
 }
