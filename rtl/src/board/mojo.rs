@@ -94,8 +94,10 @@ impl Logic for MojoV3 {
     fn update(&mut self) {
         dff_setup!(self, clock, clocks, microseconds);
         clock!(self, clock, button, bridge, leds);
-        self.button.pin.next = self.reset_n.val();
-        self.reset.next = !self.button.level.val();
+        // Inverted before the synchroniser: behind it, Yosys would give each flip-flop of the design an inverter of its
+        // own. The synchroniser powers up high, so the first two clocks are a reset.
+        self.button.pin.next = !self.reset_n.val();
+        self.reset.next = self.button.level.val();
 
         self.clocks.d.next = self.clocks.q.val() + 1;
         self.slow_tick.next = false;
