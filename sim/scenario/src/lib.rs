@@ -21,6 +21,9 @@
 //! bench.expect_frame(dash, "123#1122");
 //! ```
 
+// Some methods only serve the lanes. The workspace builds with them, and so still finds what is really dead.
+#![cfg_attr(not(feature = "lanes"), allow(dead_code))]
+
 pub mod decode;
 pub mod network;
 mod replay;
